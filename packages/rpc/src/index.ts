@@ -1,0 +1,13 @@
+export * from "./codecs.ts";
+export * from "./definition.ts";
+export * from "./errors.ts";
+export { describeType, firstFault, formatPath } from "./faults.ts";
+export * from "./hex.ts";
+export * from "./json.ts";
+export * from "./module.ts";
+export * from "./openrpc.ts";
+export * from "./paging.ts";
+export * from "./params.ts";
+export * from "./route.ts";
+export * from "./suggest.ts";
+export type { JsonSchema } from "./wire-schema.ts";

@@ -1,0 +1,55 @@
+import type { Endpoint, InputOf, ParamsOf, ResultOf, Service, Subscription } from "./definition.ts";
+
+export interface CallContext {
+  /** Aborts when the caller leaves or unsubscribes, or the server stops. */
+  readonly signal: AbortSignal;
+  /** Whom quotas count against: `key:<name>` with an API key, otherwise the network address. */
+  readonly caller: string;
+}
+
+type Awaitable<Value> = Value | Promise<Value>;
+
+/**
+ * A subscription handler is an async generator. When some work must precede the reply, such as
+ * fixing where "latest" is, it is an async function that returns one; that function should hold
+ * nothing that the abort signal does not release, since its generator may never be started.
+ */
+export type Handler<Each extends Endpoint> = (
+  params: ParamsOf<Each>,
+  context: CallContext,
+) => Awaitable<Each extends Subscription ? AsyncIterable<ResultOf<Each>> : ResultOf<Each>>;
+
+export type Handlers<Of extends Service> = {
+  [Key in keyof Of["methods"]]: Handler<Of["methods"][Key]>;
+};
+
+/** A service as a caller in the same process sees it. */
+export type LocalApi<Of extends Service> = {
+  [Key in keyof Of["methods"]]: Of["methods"][Key] extends Subscription
+    ? (params: InputOf<Of["methods"][Key]>) => Promise<AsyncIterable<ResultOf<Of["methods"][Key]>>>
+    : (params: InputOf<Of["methods"][Key]>) => Promise<ResultOf<Of["methods"][Key]>>;
+};
+
+export interface Lifecycle {
+  /** Stops the module's own background work. The database or chain it was given stays open. */
+  close?(): Promise<void>;
+}
+
+/** A definition joined with its handlers: the unit that a server merges. */
+export interface Module extends Lifecycle {
+  service: Service;
+  handlers: Record<string, (params: never, context: CallContext) => unknown>;
+}
+
+export interface ModuleOf<Of extends Service> extends Lifecycle {
+  service: Of;
+  handlers: Handlers<Of>;
+}
+
+export function implement<Of extends Service>(
+  service: Of,
+  handlers: NoInfer<Handlers<Of>>,
+  lifecycle: Lifecycle = {},
+): ModuleOf<Of> {
+  return { ...lifecycle, service, handlers };
+}

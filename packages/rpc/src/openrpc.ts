@@ -1,0 +1,136 @@
+import type * as z from "zod";
+import {
+  type Endpoint,
+  listEndpoints,
+  type NamedEndpoint,
+  type Service,
+  unsubscribeName,
+} from "./definition.ts";
+import { type ErrorKind, rpcErrors } from "./errors.ts";
+import { toWire } from "./json.ts";
+import { type JsonSchema, wireSchemaOf } from "./wire-schema.ts";
+
+export interface OpenRpcDescriptor {
+  name: string;
+  description?: string;
+  required?: boolean;
+  schema: JsonSchema;
+}
+
+export interface OpenRpcError {
+  code: number;
+  message: string;
+  data: { reason: string; retryable?: boolean };
+}
+
+interface OpenRpcExample {
+  name: string;
+  value: unknown;
+}
+
+export interface OpenRpcMethod {
+  name: string;
+  description: string;
+  /** The first tag is the service. */
+  tags: { name: string; description: string }[];
+  paramStructure: "either";
+  params: OpenRpcDescriptor[];
+  result: OpenRpcDescriptor;
+  errors: OpenRpcError[];
+  examples: { name: string; params: OpenRpcExample[]; result: OpenRpcExample }[];
+  "x-access": "read" | "write";
+  "x-subscription"?: {
+    unsubscribe: string;
+    notification: string;
+    item: JsonSchema;
+    exampleItem: unknown;
+  };
+  /** On an unsubscribe method, the subscription that it ends. */
+  "x-unsubscribes"?: string;
+}
+
+export interface OpenRpcDocument {
+  openrpc: string;
+  info: { title: string; version: string };
+  methods: OpenRpcMethod[];
+  /** The errors that any call can meet, by reason. */
+  components: { errors: Record<string, OpenRpcError> };
+}
+
+const exampleSubscriptionId = "0x1";
+
+export function toOpenRpc(
+  services: readonly Service[],
+  info: OpenRpcDocument["info"],
+): OpenRpcDocument {
+  const errors = Object.values(rpcErrors).map((kind) => [kind.reason, describeError(kind)]);
+  return {
+    openrpc: "1.3.2",
+    info,
+    methods: services.flatMap((service) =>
+      listEndpoints(service).flatMap((named) => describeEndpoint(service, named)),
+    ),
+    components: { errors: Object.fromEntries(errors) },
+  };
+}
+
+function describeEndpoint(service: Service, { name, endpoint }: NamedEndpoint): OpenRpcMethod[] {
+  const exampleResult = toWire(endpoint.example.result);
+  const described: OpenRpcMethod = {
+    name,
+    description: endpoint.description,
+    tags: [{ name: service.namespace, description: service.description }],
+    paramStructure: "either",
+    params: Object.entries(endpoint.params).map(describeParam),
+    result: { name: "result", schema: wireSchemaOf(endpoint.result) },
+    errors: (endpoint.errors ?? []).map(describeError),
+    examples: examplesOf(endpoint.example.params, exampleResult),
+    "x-access": endpoint.access,
+  };
+  if (endpoint.kind === "method") return [described];
+
+  const subscribe: OpenRpcMethod = {
+    ...described,
+    result: { name: "subscription", schema: { type: "string" } },
+    examples: examplesOf(endpoint.example.params, exampleSubscriptionId),
+    "x-subscription": {
+      unsubscribe: unsubscribeName(name),
+      notification: endpoint.notificationName ?? name,
+      item: described.result.schema,
+      exampleItem: exampleResult,
+    },
+  };
+  const unsubscribe: OpenRpcMethod = {
+    ...described,
+    name: unsubscribeName(name),
+    description: `Ends a subscription made with ${name}. False if the connection has none by that id.`,
+    params: [{ name: "id", required: true, schema: { type: "string" } }],
+    result: { name: "result", schema: { type: "boolean" } },
+    errors: [],
+    examples: examplesOf({ id: exampleSubscriptionId }, true),
+    "x-unsubscribes": name,
+  };
+  return [subscribe, unsubscribe];
+}
+
+function describeParam([name, param]: [string, z.ZodType]): OpenRpcDescriptor {
+  const { description, ...schema } = wireSchemaOf(param);
+  return {
+    name,
+    ...(typeof description === "string" && { description }),
+    required: !param.safeParse(undefined).success,
+    schema,
+  };
+}
+
+function describeError({ code, description, reason, retryable }: ErrorKind): OpenRpcError {
+  return { code, message: description, data: { reason, ...(retryable && { retryable }) } };
+}
+
+function examplesOf(
+  params: Endpoint["example"]["params"],
+  result: unknown,
+): OpenRpcMethod["examples"] {
+  const given = Object.entries(params).map(([name, value]) => ({ name, value: toWire(value) }));
+  return [{ name: "example", params: given, result: { name: "result", value: result } }];
+}

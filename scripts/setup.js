@@ -1,0 +1,68 @@
+// Installs and builds whatever is missing or stale. It needs only Node, so it runs before either.
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { packageFolders, root, whenChanged } from "./workspace.js";
+
+const lockfile = "pnpm-lock.yaml";
+
+/** @param {string} folder */
+function readManifest(folder) {
+  return JSON.parse(readFileSync(join(root, folder, "package.json"), "utf8"));
+}
+
+function requireNode() {
+  const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
+  if (major > 20 || (major === 20 && minor >= 19)) return;
+  throw new Error(`Postern needs Node 20.19 or later, and this is ${process.version}.`);
+}
+
+function install() {
+  const pnpm = readManifest(".").packageManager;
+  const flags = "--frozen-lockfile --prod=false --config.confirm-modules-purge=false";
+  console.error(`Installing dependencies with ${pnpm}`);
+  // A shell finds npx on Windows too. Standard output is kept for the gateway.
+  const { status } = spawnSync(`npx --yes ${pnpm} install ${flags}`, {
+    cwd: root,
+    shell: true,
+    stdio: ["ignore", process.stderr, process.stderr],
+  });
+  if (status !== 0) throw new Error("Installing dependencies failed; the cause is above.");
+}
+
+/** @param {string} folder */
+async function build(folder) {
+  console.error(`Building ${folder}`);
+  const cwd = join(root, folder);
+  const tsdown = await import("tsdown");
+  if (existsSync(join(cwd, "tsdown.config.js"))) {
+    await tsdown.build({ cwd, config: join(cwd, "tsdown.config.js"), logLevel: "error" });
+    return;
+  }
+  /** @type {{ types: string }[]} */
+  const entryPoints = Object.values(readManifest(folder).exports);
+  await tsdown.build({
+    cwd,
+    config: false,
+    entry: entryPoints.map(({ types }) => types),
+    platform: "neutral",
+    deps: { neverBundle: [/^node:/] },
+    unbundle: true,
+    // A gateway that is running may still load files from here.
+    clean: false,
+    dts: false,
+    logLevel: "error",
+  });
+}
+
+try {
+  requireNode();
+  await whenChanged("node_modules/.postern-installed", [lockfile], install);
+  for (const folder of packageFolders()) {
+    const inputs = ["src", "package.json", "tsdown.config.js"].map((name) => `${folder}/${name}`);
+    await whenChanged(`${folder}/dist/.built`, [...inputs, lockfile], () => build(folder));
+  }
+} catch (error) {
+  console.error(error instanceof Error ? error.message : error);
+  process.exit(1);
+}
