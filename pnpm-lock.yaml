@@ -226,6 +226,9 @@ importers:
       '@postern/rpc':
         specifier: workspace:*
         version: link:../rpc
+      isows:
+        specifier: ^1.0.8
+        version: 1.0.8(ws@8.23.4)
       json-rpc-2.0:
         specifier: ^1.8.1
         version: 1.8.1
@@ -1862,6 +1865,11 @@ packages:
     peerDependencies:
       ws: '*'
 
+  isows@1.0.8:
+    resolution: {integrity: sha512-as4gJW0jnuVyp0jZWq+w9n7LawMPRMb2Hd7m5lSuzDgJYYUFBRBrcR6L3q5bl/B2aSXFEZJq+hdylE8J9aji5Q==}
+    peerDependencies:
+      ws: '*'
+
   joycon@3.1.1:
     resolution: {integrity: sha512-34wB/Y7MW7bzjKRjUKTa46I2Z7eV62Rkhva+KkopW7Qvv/OSWBqvkSY7vusOPrNuZcUG3tApvdVgNB8POj3SPw==}
     engines: {node: '>=10'}
@@ -3404,6 +3412,10 @@ snapshots:
   isows@1.0.7(ws@8.23.1):
     dependencies:
       ws: 8.23.1
+
+  isows@1.0.8(ws@8.23.4):
+    dependencies:
+      ws: 8.23.4
 
   joycon@3.1.1: {}
 
