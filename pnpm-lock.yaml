@@ -229,9 +229,6 @@ importers:
       isows:
         specifier: ^1.0.8
         version: 1.0.8(ws@8.23.4)
-      json-rpc-2.0:
-        specifier: ^1.8.1
-        version: 1.8.1
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
