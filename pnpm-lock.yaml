@@ -526,6 +526,9 @@ importers:
       fastify:
         specifier: ^5.12.10
         version: 5.12.10
+      ipaddr.js:
+        specifier: ^2.5.0
+        version: 2.5.0
       json-rpc-2.0:
         specifier: ^1.8.1
         version: 1.8.1
