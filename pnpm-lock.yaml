@@ -378,12 +378,27 @@ importers:
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0
+      '@hpke/common':
+        specifier: ^1.13.0
+        version: 1.13.0
+      '@hpke/core':
+        specifier: 1.9.0
+        version: 1.9.0
+      '@msgpack/msgpack':
+        specifier: ^3.1.3
+        version: 3.1.3
+      '@noble/ciphers':
+        specifier: ^2.5.0
+        version: 2.5.0
       '@noble/curves':
         specifier: 'catalog:'
         version: 2.5.0
       '@noble/hashes':
         specifier: 'catalog:'
         version: 2.5.0
+      '@noble/post-quantum':
+        specifier: ^0.8.0
+        version: 0.8.0
       '@postern/client':
         specifier: workspace:*
         version: link:../client
@@ -396,12 +411,21 @@ importers:
       abstract-level:
         specifier: ^3.1.1
         version: 3.1.1
+      classic-level:
+        specifier: ^3.0.0
+        version: 3.0.0
+      idb:
+        specifier: ^8.0.4
+        version: 8.0.4
       level:
         specifier: ^10.0.0
         version: 10.0.0
       memory-level:
         specifier: ^3.1.0
         version: 3.1.0
+      p-limit:
+        specifier: ^7.3.3
+        version: 7.3.3
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
@@ -414,7 +438,7 @@ importers:
         version: 5.5.0
       ts-mls:
         specifier: 1.6.4
-        version: 1.6.4(@noble/ciphers@2.1.1)(@noble/curves@2.5.0)
+        version: 1.6.4(@noble/ciphers@2.5.0)(@noble/curves@2.5.0)(@noble/post-quantum@0.8.0)
 
   packages/mls:
     dependencies:
@@ -1141,6 +1165,10 @@ packages:
   '@jridgewell/trace-mapping@0.3.31':
     resolution: {integrity: sha512-zzNR+SdQSDJzc8joaeP8QQoCQr8NuYx2dIIytl1QeBEZHJ9uW6hebsrYgbz8hJwUQao3TWCMtmfV8Nu1twOLAw==}
 
+  '@msgpack/msgpack@3.1.3':
+    resolution: {integrity: sha512-47XIizs9XZXvuJgoaJUIE2lFoID8ugvc0jzSHP+Ptfk8nTbnR8g788wv48N03Kx0UkAv559HWRQ3yzOgzlRNUA==}
+    engines: {node: '>= 18'}
+
   '@napi-rs/wasm-runtime@1.3.0':
     resolution: {integrity: sha512-S3gO1nTb64lybyfaHQ4MCRqCvNK34ikSCjkd56vZfSYbOpAHJ+C8Word1j98tZ2J0U8Ao8tG/d4uhSusnNbjNA==}
     engines: {node: ^20.19.0 || ^22.13.0 || >=23.5.0}
@@ -1152,8 +1180,8 @@ packages:
     resolution: {integrity: sha512-2I0gnIVPtfnMw9ee9h1dJG7tp81+8Ob3OJb3Mv37rx5L40/b0i7djjCVvGOVqc9AEIQyvyu1i6ypKdFw8R8gQw==}
     engines: {node: ^14.21.3 || >=16}
 
-  '@noble/ciphers@2.1.1':
-    resolution: {integrity: sha512-bysYuiVfhxNJuldNXlFEitTVdNnYUc+XNJZd7Qm2a5j1vZHgY+fazadNFWFaMK/2vye0JVlxV3gHmC0WDfAOQw==}
+  '@noble/ciphers@2.5.0':
+    resolution: {integrity: sha512-8GB6VZwFrAex77/Mu3UBHhoTKxod8lc0yXxoGyhhyp9uXDLBVE4LoIQCJyOcQInmU7s7GcT0jqa3Vm7aTu7Xww==}
     engines: {node: '>= 20.19.0'}
 
   '@noble/curves@1.2.0':
@@ -1181,6 +1209,10 @@ packages:
 
   '@noble/post-quantum@0.4.1':
     resolution: {integrity: sha512-TRXjvnY9jAFNWbxOx+pKt21BNsCEWKFjMbIKwdx9CQXBudDanpY20EfOcooV7DIsRS/+Mf8D8utpUPjfGrQ8fA==}
+
+  '@noble/post-quantum@0.8.0':
+    resolution: {integrity: sha512-9ce7fJde2iItyW7zUS4GH3d3xhOshmLs9+a7Lv1nKyNELuLs0ylq9+wT6ASuERGjac0wH0MqaNlMcCAJRDYAtw==}
+    engines: {node: '>= 20.19.0'}
 
   '@opentelemetry/api@1.10.0':
     resolution: {integrity: sha512-lMkyes8iHrG+mk6WH7X70MdCLI2RS0FwNBY1PyQ8UemaijE2m5mv5A0Niy3HtbYTFrgkUEQjFMXmSAk2hQDuPQ==}
@@ -1841,6 +1873,9 @@ packages:
   hookable@6.1.2:
     resolution: {integrity: sha512-+abwxtiEA52GCVIsQqut3S/uKTbUwYIp4Pe/vv+6py5XiXBCqMZHg6pA6Y5qhgLSEys0/cYuPbO0z1QFj5ZCmg==}
 
+  idb@8.0.4:
+    resolution: {integrity: sha512-jd0ITCrN+Zah4J7R/Z2jnR3W7A4BXDAjmo62MwWuSjxCiueUAf7X5rbodEdidWzeknwXHmLpdZkoiiCppNi30Q==}
+
   ieee754@1.2.1:
     resolution: {integrity: sha512-dcyqhDvX1C46lXZcVqCpK+FtMRQVdIMN6/Df5js2zouUsqG7I6sFxitIC+7KYK29KdXOLHdu9zL4sFnoVQnqaA==}
 
@@ -2044,6 +2079,10 @@ packages:
         optional: true
       typescript:
         optional: true
+
+  p-limit@7.3.3:
+    resolution: {integrity: sha512-SKgVvDU5TNIxQ4r30U75BNLC6a+6GOEjngrk/ysM5+Zu3oJuk1SC5ApzIzY/7PjCEjoVPMWJ0zho/4QUiEB7TQ==}
+    engines: {node: '>=20'}
 
   pathe@2.0.3:
     resolution: {integrity: sha512-WUjGcAqP1gQacoQe+OBJsFA7Ld4DyXuUIjZ5cc75cLHvJ7dtNsTugphxIADwspS+AraAUePCKrSVtPLFj/F88w==}
@@ -2529,6 +2568,10 @@ packages:
     resolution: {integrity: sha512-LKYU1iAXJXUgAXn9URjiu+MWhyUXHsvfp7mcuYm9dSUKK0/CjtrUwFAxD82/mCWbtLsGjFIad0wIsod4zrTAEQ==}
     engines: {node: '>=0.4'}
 
+  yocto-queue@1.2.2:
+    resolution: {integrity: sha512-4LCcse/U2MHZ63HAJVE+v71o7yOdIe4cZ70Wpf8D/IyjDKYQLV5GD46B+hSTjJsvV5PztjvHoU580EftxjDZFQ==}
+    engines: {node: '>=12.20'}
+
   zod@4.6.7:
     resolution: {integrity: sha512-g8W2D2kU6a8untc053fX1uVBKzM7yqAxW/3zwk83+6RyF2+SKOuV+c0wBDhUwzV1PaGapmZH+rmcUzPf+3CGwg==}
 
@@ -2865,6 +2908,8 @@ snapshots:
       '@jridgewell/resolve-uri': 3.1.3
       '@jridgewell/sourcemap-codec': 1.6.0
 
+  '@msgpack/msgpack@3.1.3': {}
+
   '@napi-rs/wasm-runtime@1.3.0(@emnapi/core@1.10.0)(@emnapi/runtime@1.10.0)':
     dependencies:
       '@emnapi/core': 1.10.0
@@ -2874,7 +2919,7 @@ snapshots:
 
   '@noble/ciphers@1.3.0': {}
 
-  '@noble/ciphers@2.1.1': {}
+  '@noble/ciphers@2.5.0': {}
 
   '@noble/curves@1.2.0':
     dependencies:
@@ -2897,6 +2942,11 @@ snapshots:
   '@noble/post-quantum@0.4.1':
     dependencies:
       '@noble/hashes': 1.8.0
+
+  '@noble/post-quantum@0.8.0':
+    dependencies:
+      '@noble/curves': 2.5.0
+      '@noble/hashes': 2.5.0
 
   '@opentelemetry/api@1.10.0': {}
 
@@ -3399,6 +3449,8 @@ snapshots:
 
   hookable@6.1.2: {}
 
+  idb@8.0.4: {}
+
   ieee754@1.2.1: {}
 
   import-without-cache@0.3.3: {}
@@ -3568,6 +3620,10 @@ snapshots:
       typescript: 6.0.3
     transitivePeerDependencies:
       - zod
+
+  p-limit@7.3.3:
+    dependencies:
+      yocto-queue: 1.2.2
 
   pathe@2.0.3: {}
 
@@ -3833,12 +3889,13 @@ snapshots:
 
   tree-kill@1.2.2: {}
 
-  ts-mls@1.6.4(@noble/ciphers@2.1.1)(@noble/curves@2.5.0):
+  ts-mls@1.6.4(@noble/ciphers@2.5.0)(@noble/curves@2.5.0)(@noble/post-quantum@0.8.0):
     dependencies:
       '@hpke/core': 1.9.0
-      '@noble/ciphers': 2.1.1
+      '@noble/ciphers': 2.5.0
     optionalDependencies:
       '@noble/curves': 2.5.0
+      '@noble/post-quantum': 0.8.0
 
   tsdown@0.21.10(typescript@6.0.3):
     dependencies:
@@ -3987,5 +4044,7 @@ snapshots:
   ws@8.23.4: {}
 
   xtend@4.0.2: {}
+
+  yocto-queue@1.2.2: {}
 
   zod@4.6.7: {}
