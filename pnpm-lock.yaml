@@ -408,21 +408,12 @@ importers:
       '@postern/rpc':
         specifier: workspace:*
         version: link:../rpc
-      abstract-level:
-        specifier: ^3.1.1
-        version: 3.1.1
       classic-level:
         specifier: ^3.0.0
         version: 3.0.0
       idb:
         specifier: ^8.0.4
         version: 8.0.4
-      level:
-        specifier: ^10.0.0
-        version: 10.0.0
-      memory-level:
-        specifier: ^3.1.0
-        version: 3.1.0
       p-limit:
         specifier: ^7.3.3
         version: 7.3.3
@@ -1580,9 +1571,6 @@ packages:
   birpc@4.2.0:
     resolution: {integrity: sha512-KxgKcZPfrtzJDDALHPguGpGJUrzdgpymyiQQgzFjWreHMOpWrnFNVREr5J48x2DBh8ZVioscrV1SBkDipGiX+Q==}
 
-  browser-level@3.0.0:
-    resolution: {integrity: sha512-kGXtLh29jMwqKaskz5xeDLtCtN1KBz/DbQSqmvH7QdJiyGRC7RAM8PPg6gvUiNMa+wVnaxS9eSmEtP/f5ajOVw==}
-
   buffer@6.0.3:
     resolution: {integrity: sha512-FTiCpNxtwiZZHEZbcbTIcZjERVICn9yq/pDFkTl95/AxzD1naBctN7YO68riM/gLSDY7sdrMby8hofADYuuqOA==}
 
@@ -1861,9 +1849,6 @@ packages:
     engines: {node: ^8.16.0 || ^10.6.0 || >=11.0.0}
     os: [darwin]
 
-  functional-red-black-tree@1.0.1:
-    resolution: {integrity: sha512-dsKNQNdj6xA3T+QlADDA7mOSlX0qiMINjn0cgr+eGHGsbSHzTabcIogz2+p/iqP1Xs6EP/sS2SbqH+brGTbq0g==}
-
   get-tsconfig@4.14.7:
     resolution: {integrity: sha512-uT5DTS9DxGH3MRSl+tqgUAeHHOG9eiJQQS6U3fWoP3W2o3qeo8EZTGXVy97+/0RGZTykasxCr2coaVs/vGsujA==}
 
@@ -1933,10 +1918,6 @@ packages:
   level-transcoder@1.0.1:
     resolution: {integrity: sha512-t7bFwFtsQeD8cl8NIoQ2iwxA0CL/9IFw7/9gAjOonH0PWTTiRfY7Hq+Ejbsxh86tXobDQ6IOiddjNYIfOBs06w==}
     engines: {node: '>=12'}
-
-  level@10.0.0:
-    resolution: {integrity: sha512-aZJvdfRr/f0VBbSRF5C81FHON47ZsC2TkGxbBezXpGGXAUEL/s6+GP73nnhAYRSCIqUNsmJjfeOF4lzRDKbUig==}
-    engines: {node: '>=18'}
 
   light-my-request@6.8.4:
     resolution: {integrity: sha512-As7TK6TLedSWqXyRhISJw2BHXYFsxI7CzmuX2nyJYsh3S7GRoVg/zXpAMbl4SY3Masq8wE/Y0n7a5SSpiNqFAQ==}
@@ -2021,10 +2002,6 @@ packages:
   maybe-combine-errors@1.0.0:
     resolution: {integrity: sha512-eefp6IduNPT6fVdwPp+1NgD0PML1NU5P6j1Mj5nz1nidX8/sWY7119WL8vTAHgqfsY74TzW0w1XPgdYEKkGZ5A==}
     engines: {node: '>=10'}
-
-  memory-level@3.1.0:
-    resolution: {integrity: sha512-mTqFVi5iReKcjue/pag0OY4VNU7dlagCyjjPwWGierpk1Bpl9WjOxgXIswymPW3Q9bj3Foay+Z16mPGnKzvTkQ==}
-    engines: {node: '>=18'}
 
   memorystream@0.3.1:
     resolution: {integrity: sha512-S3UwM3yj5mtUSEfP41UZmt/0SCoVYUcU1rkXv+BQ5Ig8ndL4sPoJNBUJERafdPb5jjHJGuMgytgKvKIf58XNBw==}
@@ -3228,10 +3205,6 @@ snapshots:
 
   birpc@4.2.0: {}
 
-  browser-level@3.0.0:
-    dependencies:
-      abstract-level: 3.1.1
-
   buffer@6.0.3:
     dependencies:
       base64-js: 1.5.1
@@ -3439,8 +3412,6 @@ snapshots:
   fsevents@2.3.3:
     optional: true
 
-  functional-red-black-tree@1.0.1: {}
-
   get-tsconfig@4.14.7:
     dependencies:
       resolve-pkg-maps: 1.0.0
@@ -3489,12 +3460,6 @@ snapshots:
     dependencies:
       buffer: 6.0.3
       module-error: 1.0.2
-
-  level@10.0.0:
-    dependencies:
-      abstract-level: 3.1.1
-      browser-level: 3.0.0
-      classic-level: 3.0.0
 
   light-my-request@6.8.4:
     dependencies:
@@ -3557,12 +3522,6 @@ snapshots:
       '@jridgewell/sourcemap-codec': 1.6.0
 
   maybe-combine-errors@1.0.0: {}
-
-  memory-level@3.1.0:
-    dependencies:
-      abstract-level: 3.1.1
-      functional-red-black-tree: 1.0.1
-      module-error: 1.0.2
 
   memorystream@0.3.1: {}
 
