@@ -419,8 +419,14 @@ importers:
         version: 7.3.3
       viem:
         specifier: 'catalog:'
-        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
     devDependencies:
+      '@bufbuild/buf':
+        specifier: ^1.76.0
+        version: 1.76.0
+      '@bufbuild/protoc-gen-es':
+        specifier: ~2.10.2
+        version: 2.10.2(@bufbuild/protobuf@2.17.0)
       '@postern/testing':
         specifier: workspace:*
         version: link:../testing
@@ -506,7 +512,7 @@ importers:
         version: 2.5.0
       viem:
         specifier: 'catalog:'
-        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
+        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
     devDependencies:
       '@bufbuild/buf':
         specifier: ^1.76.0
