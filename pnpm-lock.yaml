@@ -189,22 +189,25 @@ importers:
       '@postern/rpc':
         specifier: workspace:*
         version: link:../rpc
+      ethr-did-registry:
+        specifier: 1.3.0
+        version: 1.3.0
+      lru-cache:
+        specifier: ^11.0.0
+        version: 11.6.0
       pino:
         specifier: 'catalog:'
         version: 10.4.0
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+      zod:
+        specifier: 'catalog:'
+        version: 4.6.7
     devDependencies:
       '@postern/testing':
         specifier: workspace:*
         version: link:../testing
-      ethr-did-registry:
-        specifier: 1.3.0
-        version: 1.3.0
-      solc:
-        specifier: 0.8.39
-        version: 0.8.39
 
   packages/client:
     dependencies:
@@ -276,15 +279,18 @@ importers:
       '@noble/curves':
         specifier: 'catalog:'
         version: 2.5.0
+      '@noble/hashes':
+        specifier: 'catalog:'
+        version: 2.5.0
       '@postern/chain':
         specifier: workspace:*
         version: link:../chain
       '@postern/rpc':
         specifier: workspace:*
         version: link:../rpc
-      pino:
-        specifier: 'catalog:'
-        version: 10.4.0
+      '@scure/base':
+        specifier: ^1.2.6
+        version: 1.2.6
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
@@ -301,6 +307,12 @@ importers:
       '@postern/testing':
         specifier: workspace:*
         version: link:../testing
+      did-resolver:
+        specifier: ^5.0.1
+        version: 5.0.1
+      ethers:
+        specifier: ^6.17.0
+        version: 6.17.0
       ethr-did-resolver:
         specifier: 11.1.3
         version: 11.1.3
@@ -313,6 +325,9 @@ importers:
       '@postern/rpc':
         specifier: workspace:*
         version: link:../rpc
+      lru-cache:
+        specifier: ^11.0.0
+        version: 11.6.0
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
@@ -479,9 +494,6 @@ importers:
       '@postern/rpc':
         specifier: workspace:*
         version: link:../rpc
-      pino:
-        specifier: 'catalog:'
-        version: 10.4.0
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
@@ -614,6 +626,9 @@ importers:
       postgres:
         specifier: 'catalog:'
         version: 4.3.0
+      solc:
+        specifier: 0.8.39
+        version: 0.8.39
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
@@ -2001,6 +2016,10 @@ packages:
   lightningcss@1.33.0:
     resolution: {integrity: sha512-WkUDrojuJs0xkgGf2udWxa3yGBRxPtxUkB79i6aCZLRgc7PM8fZe9TosfPDcvEpQZbuFASnHYmRLBLUbmLOIIA==}
     engines: {node: '>= 12.0.0'}
+
+  lru-cache@11.6.0:
+    resolution: {integrity: sha512-YkzBl7mf6lJnQyG73hQg/cP4ScPVne3glI5MWlBRdHawpugolNHSQE6hQQ98JhSLldiMpC0JC38DUgZsKqXrDQ==}
+    engines: {node: 20 || >=22}
 
   magic-string@0.30.21:
     resolution: {integrity: sha512-vd2F4YUyEXKGcLHoq+TEyCjxueSeHnFxyyjNp80yg0XV4vUhnDer/lvvlqM/arB5bXQN5K2/3oinyCRyx8T2CQ==}
@@ -3522,6 +3541,8 @@ snapshots:
       lightningcss-linux-x64-musl: 1.33.0
       lightningcss-win32-arm64-msvc: 1.33.0
       lightningcss-win32-x64-msvc: 1.33.0
+
+  lru-cache@11.6.0: {}
 
   magic-string@0.30.21:
     dependencies:
