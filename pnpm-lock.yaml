@@ -37,6 +37,11 @@ catalogs:
       specifier: ^4.6.7
       version: 4.6.7
 
+patchedDependencies:
+  ts-mls@1.6.4:
+    hash: 5a57eaf6508984208435533b6ea9944d59cece564630ee1e4e9932d0183432a3
+    path: patches/ts-mls@1.6.4.patch
+
 importers:
 
   .:
@@ -450,7 +455,7 @@ importers:
         version: 5.5.0
       ts-mls:
         specifier: 1.6.4
-        version: 1.6.4(@noble/ciphers@2.5.0)(@noble/curves@2.5.0)(@noble/post-quantum@0.8.0)
+        version: 1.6.4(patch_hash=5a57eaf6508984208435533b6ea9944d59cece564630ee1e4e9932d0183432a3)(@noble/ciphers@2.5.0)(@noble/curves@2.5.0)(@noble/post-quantum@0.8.0)
 
   packages/mls:
     dependencies:
@@ -3875,7 +3880,7 @@ snapshots:
 
   tree-kill@1.2.2: {}
 
-  ts-mls@1.6.4(@noble/ciphers@2.5.0)(@noble/curves@2.5.0)(@noble/post-quantum@0.8.0):
+  ts-mls@1.6.4(patch_hash=5a57eaf6508984208435533b6ea9944d59cece564630ee1e4e9932d0183432a3)(@noble/ciphers@2.5.0)(@noble/curves@2.5.0)(@noble/post-quantum@0.8.0):
     dependencies:
       '@hpke/core': 1.9.0
       '@noble/ciphers': 2.5.0
