@@ -94,7 +94,7 @@ export const rpcErrors = defineErrors({
   request_too_large: { code: -32007, description: "The request is past the size limit." },
   response_too_large: {
     code: -32008,
-    description: "The answers to a batch are past the size limit. Send this read on its own.",
+    description: "Earlier answers used up the batch's size limit, so this call was not run.",
   },
   overloaded: {
     code: -32009,

@@ -5,6 +5,10 @@ export interface CallContext {
   readonly signal: AbortSignal;
   /** Whom quotas count against: `key:<name>` with an API key, otherwise the network address. */
   readonly caller: string;
+  /** The caller's network address, as far as trusted proxies vouch for it. */
+  readonly address: string;
+  /** The same for all calls on one WebSocket, and new for each HTTP request. */
+  readonly connectionId: string;
 }
 
 type Awaitable<Value> = Value | Promise<Value>;

@@ -1,1 +1,11 @@
-export {};
+export type { ApiKey } from "./access/keys.ts";
+export type { Peer } from "./access/peer.ts";
+export type { RateLimit } from "./access/rate-limiter.ts";
+export type { Dispatcher } from "./dispatcher.ts";
+export type { Site, SiteFile } from "./http/site.ts";
+export { defaultLimits, type Limits } from "./limits.ts";
+export { capConnections, isSurplus, listen } from "./listening.ts";
+export { loggableError } from "./loggable-error.ts";
+export type { ReadinessCheck } from "./readiness.ts";
+export { type Server, type ServerOptions, startServer } from "./server.ts";
+export type { Session } from "./session.ts";

@@ -1,0 +1,113 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Module, type OpenRpcDocument, type RpcError, rpcErrors } from "@postern/rpc";
+import { type Logger, pino } from "pino";
+import { type ApiKey, Keyring } from "./access/keys.ts";
+import { OriginPolicy } from "./access/origins.ts";
+import { addressResolver, type Peer } from "./access/peer.ts";
+import { type RateLimit, RateLimiter } from "./access/rate-limiter.ts";
+import { Capacity } from "./capacity.ts";
+import { createIntrospectionModule } from "./introspection.ts";
+import { type Limits, withDefaultLimits } from "./limits.ts";
+import { loggableError } from "./loggable-error.ts";
+import { Metrics } from "./metrics.ts";
+import type { OpenSubscription } from "./open-subscription.ts";
+import { type CheckResult, type ReadinessCheck, readinessProbe } from "./readiness.ts";
+import { Registry } from "./registry.ts";
+import { Session } from "./session.ts";
+
+export interface DispatcherOptions {
+  modules: readonly Module[];
+  /** Silent by default. */
+  logger?: Logger;
+  limits?: Partial<Limits>;
+  /** Once there is a key, callers without one get only `anonymousScopes`. */
+  apiKeys?: readonly ApiKey[];
+  anonymousScopes?: readonly string[];
+  /** Names that scopes may use besides the mounted namespaces and `metrics`. */
+  extraScopeNames?: readonly string[];
+  /** For each key, or each address without one. None by default. */
+  rateLimit?: RateLimit;
+  /** Addresses or CIDR ranges whose `X-Forwarded-For` is believed. */
+  trustedProxies?: readonly string[];
+  /** Origins of the web pages that may call. Any by default. */
+  allowedOrigins?: readonly string[];
+  /** What `/readyz` asks, by name. */
+  checks?: Readonly<Record<string, ReadinessCheck>>;
+  /** How the server names itself in its OpenRPC document. */
+  info?: OpenRpcDocument["info"];
+}
+
+/** What every transport shares: the merged modules, and the keys, limits and counts around them. */
+export class Dispatcher {
+  readonly registry: Registry;
+  readonly limits: Limits;
+  readonly logger: Logger;
+  readonly metrics = new Metrics();
+  readonly keyring: Keyring;
+  readonly origins: OriginPolicy;
+  readonly rateLimiter: RateLimiter | undefined;
+  readonly addressOf: (peer: Peer) => string;
+  readonly checkReadiness: () => Promise<CheckResult[]>;
+  readonly connections: Capacity;
+  readonly callsInFlight: Capacity;
+  readonly queuedBytes: Capacity;
+  readonly subscriptions = new Set<OpenSubscription>();
+  #isStopping = false;
+
+  constructor(options: DispatcherOptions) {
+    const info = options.info ?? { title: "Postern", version: "0.0.0" };
+    this.registry = new Registry([...options.modules, createIntrospectionModule(this, info)]);
+    this.limits = withDefaultLimits(options.limits);
+    this.logger = (options.logger ?? pino({ enabled: false })).child(
+      {},
+      { serializers: { err: loggableError } },
+    );
+
+    const scopeNames = [...this.registry.namespaces, ...(options.extraScopeNames ?? []), "metrics"];
+    this.keyring = new Keyring(options.apiKeys ?? [], options.anonymousScopes, [
+      ...new Set(scopeNames),
+    ]);
+    this.origins = new OriginPolicy(options.allowedOrigins);
+    this.rateLimiter = options.rateLimit && new RateLimiter(options.rateLimit);
+    this.addressOf = addressResolver(options.trustedProxies ?? []);
+    this.checkReadiness = readinessProbe(options.checks ?? {});
+
+    this.connections = new Capacity(this.limits.connections, "connections");
+    this.callsInFlight = new Capacity(this.limits.callsInFlight, "calls in flight");
+    this.queuedBytes = new Capacity(this.limits.queuedBytes, "queued bytes");
+    this.#exposeGauges();
+  }
+
+  get isStopping(): boolean {
+    return this.#isStopping;
+  }
+
+  /** Begins a caller's visit. A session never fails to open: each call is judged on its own. */
+  connect(peer: Peer): Session {
+    return new Session(this, peer);
+  }
+
+  /** Refuses new calls, ends subscriptions, and waits up to `graceMs` for running calls. */
+  async drain(graceMs: number): Promise<void> {
+    this.#isStopping = true;
+    for (const subscription of this.subscriptions) subscription.end(this.stoppingError());
+    const deadline = performance.now() + graceMs;
+    while (this.callsInFlight.used > 0 && performance.now() < deadline) await sleep(10);
+  }
+
+  stoppingError(): RpcError {
+    return rpcErrors.unavailable("The server is shutting down");
+  }
+
+  #exposeGauges(): void {
+    const { metrics } = this;
+    metrics.gauge("postern_connections", "Open connections.", () => this.connections.used);
+    metrics.gauge("postern_subscriptions", "Open subscriptions.", () => this.subscriptions.size);
+    metrics.gauge("postern_calls_in_flight", "Calls being run.", () => this.callsInFlight.used);
+    metrics.gauge(
+      "postern_queued_bytes",
+      "Bytes of requests in hand and replies not yet read.",
+      () => this.queuedBytes.used,
+    );
+  }
+}

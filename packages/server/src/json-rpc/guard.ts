@@ -1,0 +1,101 @@
+// json-rpc-2.0 trusts the shape of what it is given, so only well-formed calls get past this file.
+import { decodeText, describeType, encodeJson, isRecord, RpcError, rpcErrors } from "@postern/rpc";
+import type { JSONRPCID, JSONRPCRequest } from "json-rpc-2.0";
+import type { Limits } from "../limits.ts";
+import { outline } from "./outline.ts";
+
+/** `idJson` is the id as JSON text. Only a notification has none. */
+export type Call =
+  { request: JSONRPCRequest; idJson: string | undefined } | { fault: RpcError; idJson: string };
+
+export interface Envelope {
+  calls: Call[];
+  isBatch: boolean;
+}
+
+type RequestLimits = Pick<Limits, "requestBytes" | "nestingDepth" | "batchCalls">;
+
+/** Never throws: a body that is wrong as a whole becomes one faulty call with a null id. */
+export function readEnvelope(body: Uint8Array, limits: RequestLimits): Envelope {
+  if (body.length > limits.requestBytes) return refused(requestTooLarge(limits));
+  const text = decodeText(body);
+  if (text === undefined) {
+    return refused(rpcErrors.parse_error("Parse error: the request is not UTF-8 text"));
+  }
+
+  const { exceeds, longIds } = outline(text, limits);
+  if (exceeds) return refused(pastLimit(exceeds, limits[exceeds]));
+
+  const parsed = parseJson(text);
+  if (parsed instanceof RpcError) return refused(parsed);
+  if (!Array.isArray(parsed)) return { calls: [readCall(parsed, longIds?.get(0))], isBatch: false };
+  if (parsed.length === 0) return refused(invalid("a batch must hold at least one call"));
+  return { calls: parsed.map((item, at) => readCall(item, longIds?.get(at))), isBatch: true };
+}
+
+export function requestTooLarge({ requestBytes: limit }: RequestLimits): RpcError {
+  return rpcErrors.request_too_large(`The request is past the limit of ${limit} bytes`, { limit });
+}
+
+export function refused(fault: RpcError): Envelope {
+  return { calls: [{ fault, idJson: "null" }], isBatch: false };
+}
+
+function pastLimit(name: "nestingDepth" | "batchCalls", limit: number): RpcError {
+  return name === "batchCalls"
+    ? rpcErrors.batch_too_large(`The batch is past the limit of ${limit} calls`, { limit })
+    : rpcErrors.nesting_too_deep(`The request nests past the limit of ${limit} levels`, { limit });
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    return rpcErrors.parse_error(`Parse error: ${explainSyntax(text, error as Error)}`);
+  }
+}
+
+function explainSyntax(text: string, error: Error): string {
+  const start = text.trimStart();
+  if (start === "") return "the request is empty";
+  if (start.startsWith("'")) {
+    return "the request starts with a single quote, which the Windows command prompt does not strip";
+  }
+  if (/^[[{\s]*[“”]/.test(start.slice(0, 100))) return 'JSON needs straight quotes ("), not curly';
+  return error.message;
+}
+
+function readCall(item: unknown, longId: string | undefined): Call {
+  if (!isRecord(item)) {
+    return {
+      fault: invalid(`a call must be an object, got ${describeType(item)}`),
+      idJson: "null",
+    };
+  }
+  const { jsonrpc, id, method, params } = item;
+  if (id !== undefined && !isId(id)) {
+    return { fault: invalid("id must be a string, a number or null"), idJson: "null" };
+  }
+
+  const idJson =
+    id === undefined ? undefined : (typeof id === "number" && longId) || encodeJson(id);
+  const faulty = (fault: string) => ({ fault: invalid(fault), idJson: idJson ?? "null" });
+  if (jsonrpc !== "2.0") return faulty('jsonrpc must be "2.0"');
+  if (method === undefined) return faulty("method is required");
+  if (typeof method !== "string") {
+    return faulty(`method must be a string, got ${describeType(method)}`);
+  }
+  // Null passes as "no params", since several client libraries send it.
+  if (params !== undefined && typeof params !== "object") {
+    return faulty(`params must be an object or an array, got ${describeType(params)}`);
+  }
+  return { request: { jsonrpc, id, method, params }, idJson };
+}
+
+function isId(value: unknown): value is JSONRPCID {
+  return value === null || typeof value === "string" || Number.isFinite(value);
+}
+
+function invalid(fault: string): RpcError {
+  return rpcErrors.invalid_request(`Invalid Request: ${fault}`);
+}

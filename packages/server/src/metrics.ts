@@ -1,0 +1,87 @@
+import type { RpcError } from "@postern/rpc";
+import { Counter, Gauge, Histogram, Registry } from "prom-client";
+
+export interface MethodTally {
+  name: string;
+  calls: number;
+  errors: number;
+}
+
+/** Labels are mounted method names and our own error reasons, never a caller's text. */
+export class Metrics {
+  /** Register further metrics here to serve them on `/metrics`. */
+  readonly registry = new Registry();
+  readonly #tallies = new Map<string, MethodTally>();
+  readonly #errors: Counter<"method" | "reason">;
+  readonly #latency: Histogram<"method">;
+  readonly #batchSizes: Histogram;
+
+  constructor() {
+    const registers = [this.registry];
+    const tallies = this.#tallies;
+    new Counter({
+      name: "postern_calls_total",
+      help: "Calls answered, errors included.",
+      labelNames: ["method"],
+      registers,
+      collect() {
+        this.reset();
+        for (const { name, calls } of tallies.values()) this.inc({ method: name }, calls);
+      },
+    });
+    this.#errors = new Counter({
+      name: "postern_call_errors_total",
+      help: "Calls answered with an error.",
+      labelNames: ["method", "reason"],
+      registers,
+    });
+    this.#latency = new Histogram({
+      name: "postern_call_duration_seconds",
+      help: "Time from accepting a call to having its result.",
+      labelNames: ["method"],
+      buckets: [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10],
+      registers,
+    });
+    this.#batchSizes = new Histogram({
+      name: "postern_request_batch_calls",
+      help: "Calls in each JSON-RPC batch.",
+      buckets: [1, 2, 5, 10, 50, 100, 500, 1000],
+      registers,
+    });
+  }
+
+  get tallies(): MethodTally[] {
+    return [...this.#tallies.values()];
+  }
+
+  gauge(name: string, help: string, read: () => number): void {
+    new Gauge({
+      name,
+      help,
+      registers: [this.registry],
+      collect() {
+        this.set(read());
+      },
+    });
+  }
+
+  countCall(method: string, error?: RpcError): void {
+    let tally = this.#tallies.get(method);
+    if (!tally) {
+      tally = { name: method, calls: 0, errors: 0 };
+      this.#tallies.set(method, tally);
+    }
+    tally.calls += 1;
+    if (!error) return;
+    tally.errors += 1;
+    this.#errors.inc({ method, reason: error.reason ?? "relayed" });
+  }
+
+  timeCall(method: string, milliseconds: number): void {
+    this.#latency.observe({ method }, milliseconds / 1000);
+  }
+
+  countBatch(calls: number): void {
+    this.#batchSizes.observe(calls);
+  }
+}

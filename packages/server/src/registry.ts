@@ -1,0 +1,82 @@
+import {
+  type CallContext,
+  didYouMean,
+  type Endpoint,
+  listEndpoints,
+  type Module,
+  quote,
+  type RpcError,
+  rpcErrors,
+  type Service,
+  SetupError,
+  unsubscribeName,
+} from "@postern/rpc";
+
+/** One mounted method or subscription. */
+export interface Procedure {
+  name: string;
+  namespace: string;
+  endpoint: Endpoint;
+  handle(params: unknown, context: CallContext): unknown;
+}
+
+/** Modules merged into one table of names. */
+export class Registry {
+  readonly services: Service[] = [];
+  readonly procedures = new Map<string, Procedure>();
+  /** The namespace behind each name, unsubscribe methods included. */
+  readonly #owners = new Map<string, string>();
+
+  constructor(modules: readonly Module[]) {
+    for (const module of modules) this.#mount(module);
+  }
+
+  get names(): string[] {
+    return [...this.#owners.keys()].sort();
+  }
+
+  /** What the operator mounted, which leaves out the server's own `rpc`. */
+  get namespaces(): string[] {
+    return this.services.map(({ namespace }) => namespace).filter((each) => each !== "rpc");
+  }
+
+  /** The error for a name that is not here. */
+  explainMissing(name: string): RpcError {
+    const mounted = this.namespaces;
+    const hint = didYouMean(name, this.#owners.keys());
+    const namespace = name.split("_", 1)[0] ?? name;
+    if (namespace === name || namespace === "rpc" || mounted.includes(namespace)) {
+      return rpcErrors.method_not_found(
+        `Method not found: ${quote(name)}${hint || "; rpc_methods lists what is here"}`,
+      );
+    }
+    return rpcErrors.namespace_not_mounted(
+      `Method not found: ${quote(namespace)} is not mounted; this server mounts ${mounted.join(", ") || "no services"}${hint}`,
+      { mounted },
+    );
+  }
+
+  #mount({ service, handlers }: Module): void {
+    const { namespace } = service;
+    for (const { key, name, endpoint } of listEndpoints(service)) {
+      const handler = handlers[key];
+      if (!handler) throw new SetupError(`The ${namespace} module has no handler for ${name}`);
+      this.#claim(name, namespace);
+      if (endpoint.kind === "subscription") this.#claim(unsubscribeName(name), namespace);
+      const handle = handler.bind(handlers) as Procedure["handle"];
+      this.procedures.set(name, { name, namespace, endpoint, handle });
+    }
+    if (this.services.some((mounted) => mounted.namespace === namespace)) {
+      throw new SetupError(`Two modules use the namespace ${namespace}`);
+    }
+    this.services.push(service);
+  }
+
+  #claim(name: string, namespace: string): void {
+    const owner = this.#owners.get(name);
+    if (owner !== undefined) {
+      throw new SetupError(`${name} is defined twice, by the ${owner} and ${namespace} modules`);
+    }
+    this.#owners.set(name, namespace);
+  }
+}
