@@ -601,6 +601,9 @@ importers:
 
   packages/testing:
     dependencies:
+      '@noble/curves':
+        specifier: 'catalog:'
+        version: 2.5.0
       '@postern/chain':
         specifier: workspace:*
         version: link:../chain
