@@ -376,6 +376,9 @@ importers:
       drizzle-orm:
         specifier: 'catalog:'
         version: 0.45.4(@electric-sql/pglite@0.6.3)(@opentelemetry/api@1.10.0)(pg@8.23.1)(postgres@4.3.0)
+      lru-cache:
+        specifier: ^11.6.0
+        version: 11.6.0
       pino:
         specifier: 'catalog:'
         version: 10.4.0
