@@ -1,1 +1,10 @@
-export {};
+export { didErrors } from "@postern/did/definition";
+export { mlsErrors } from "@postern/mls/definition";
+export { postalErrors } from "@postern/postal-service/definition";
+export { encodeJson, type Hex, parseHex, RpcError, rpcErrors, toHex } from "@postern/rpc";
+export type { ServiceClient } from "./api.ts";
+export { type Client, type ClientOptions, createClient } from "./client.ts";
+export { TransportError, type TransportFault } from "./errors.ts";
+export { paginate } from "./paginate.ts";
+export type { SubscribeOptions, Subscription } from "./subscription.ts";
+export type { CallOptions } from "./transport/pending-call.ts";

@@ -32,8 +32,8 @@ export class Responder {
   constructor(dispatcher: Dispatcher) {
     this.#dispatcher = dispatcher;
     for (const procedure of dispatcher.registry.procedures.values()) this.#add(procedure);
-    this.#server.handleMethodNotFound = ({ method }, { session }) => {
-      throw session.refuse(dispatcher.registry.explainMissing(method));
+    this.#server.handleMethodNotFound = ({ method }, exchange) => {
+      throw (exchange as Exchange).session.refuse(dispatcher.registry.explainMissing(method));
     };
     // The error rides whole in `data`, so that transports can see its reason.
     this.#server.mapErrorToJSONRPCErrorResponse = (id, error: RpcError) =>

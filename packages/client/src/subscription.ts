@@ -1,0 +1,203 @@
+import { type Bookmark, type RpcError, unsubscribeName } from "@postern/rpc";
+import { delayAfter, isRetryable, pause } from "./backoff.ts";
+import { decodeResult, type Target } from "./caller.ts";
+import { TransportError } from "./errors.ts";
+import { ItemBuffer } from "./item-buffer.ts";
+import type { Link } from "./transport/link.ts";
+import { PendingCall, readError } from "./transport/pending-call.ts";
+import type { SocketTransport } from "./transport/socket.ts";
+
+export interface SubscribeOptions {
+  /** Aborting ends the iteration quietly. */
+  signal?: AbortSignal;
+  /** The stream was cut, and is being opened again from where it stopped. */
+  onDrop?(error: RpcError | TransportError): void;
+  onResume?(): void;
+}
+
+/** Items in order, each once, across reconnects. Leaving the loop unsubscribes. */
+export interface Subscription<Item> extends AsyncIterableIterator<Item, undefined> {
+  /** Resolves once the server has accepted the subscription, so that later writes are seen. */
+  readonly ready: Promise<void>;
+  close(): void;
+}
+
+export interface SubscriptionPlan {
+  target: Target;
+  params: unknown;
+  /** Gives nothing for a subscription that has no cursor. */
+  placeBookmark(signal: AbortSignal): Promise<Bookmark<unknown, unknown> | undefined>;
+  socket: SocketTransport;
+  timeoutMs: number;
+  /** Bounds the first opening only. Once open, a subscription tries for as long as it takes. */
+  retries: number;
+  onClose(): void;
+}
+
+const settledMs = 200;
+
+export class ResumingSubscription<Item> implements Subscription<Item> {
+  readonly ready: Promise<void>;
+  readonly #plan: SubscriptionPlan;
+  readonly #options: SubscribeOptions;
+  readonly #buffer = new ItemBuffer<Item>();
+  readonly #closing = new AbortController();
+  #bookmark: Bookmark<unknown, unknown> | undefined;
+  #state: "opening" | "open" | "dropped" = "opening";
+  #failures = 0;
+  #openedAt = 0;
+  #markReady = () => {};
+
+  constructor(plan: SubscriptionPlan, options: SubscribeOptions) {
+    this.#plan = plan;
+    this.#options = options;
+    this.ready = new Promise((resolve, reject) => {
+      this.#markReady = resolve;
+      this.#run().then(resolve, reject);
+    });
+    // The same error reaches whoever iterates, so nobody has to await `ready`.
+    this.ready.catch(() => {});
+  }
+
+  close(): void {
+    this.#buffer.discard();
+    this.#closing.abort();
+  }
+
+  next(): Promise<IteratorResult<Item, undefined>> {
+    return this.#buffer.take();
+  }
+
+  async return(): Promise<IteratorResult<Item, undefined>> {
+    this.close();
+    return { done: true, value: undefined };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async #run(): Promise<void> {
+    const { signal } = this.#options;
+    const close = () => this.close();
+    const release = this.#plan.socket.hold();
+    signal?.addEventListener("abort", close);
+    if (signal?.aborted) close();
+    try {
+      this.#bookmark = await this.#plan.placeBookmark(this.#closing.signal);
+      await this.#keepOpen();
+      this.#buffer.end();
+    } catch (error) {
+      if (this.#closing.signal.aborted) return;
+      this.#buffer.end({ error });
+      throw error;
+    } finally {
+      signal?.removeEventListener("abort", close);
+      release();
+      this.#plan.onClose();
+    }
+  }
+
+  async #keepOpen(): Promise<void> {
+    const closed = this.#closing.signal;
+    while (!closed.aborted) {
+      try {
+        if ((await this.#listen(this.#plan.socket.link)) === "finished") return;
+        await this.#buffer.whenEmpty();
+      } catch (error) {
+        if (closed.aborted || !isRetryable(error) || !this.#mayTryAgain()) throw error;
+        if (this.#state === "open") {
+          // Only a stream that lasted starts its delays afresh, or a failing one would spin.
+          if (Date.now() - this.#openedAt > settledMs) this.#failures = 0;
+          this.#state = "dropped";
+          this.#options.onDrop?.(error);
+        }
+        await pause(delayAfter(this.#failures++, error), closed);
+      }
+    }
+  }
+
+  /**
+   * One server-side subscription. When the reader falls behind, it is ended and later opened again
+   * from the bookmark: holding back the socket instead would stall every other call on it.
+   */
+  #listen(link: Link): Promise<"finished" | "paused"> {
+    const { target, params, timeoutMs } = this.#plan;
+    const closed = this.#closing.signal;
+    let id: unknown;
+    let isLeaving = false;
+    let onClose = () => {};
+
+    return new Promise<"finished" | "paused">((resolve, reject) => {
+      const leave = () => {
+        if (isLeaving || id === undefined) return;
+        isLeaving = true;
+        const unsubscribe = new PendingCall(unsubscribeName(target.name), [id], { timeoutMs });
+        unsubscribe.result.then(() => resolve("paused"), reject);
+        link.send([unsubscribe]);
+      };
+      onClose = () => {
+        leave();
+        resolve("finished");
+      };
+      const onNotification = (notification: Record<string, unknown>, size: number) => {
+        if (notification.done) return resolve("finished");
+        if ("error" in notification) return reject(readError(notification.error));
+        try {
+          this.#accept(notification.result, size);
+          if (this.#buffer.isFull) leave();
+        } catch (error) {
+          link.listeners.delete(id);
+          leave();
+          reject(error);
+        }
+      };
+
+      const subscribe = new PendingCall(target.name, this.#bookmark?.params() ?? params, {
+        timeoutMs,
+      });
+      subscribe.onResult = (result) => {
+        id = result;
+        if (closed.aborted) return leave();
+        link.listeners.set(id, { onNotification, onLost: reject });
+        this.#onOpened();
+      };
+      subscribe.result.catch((error) => {
+        // A late reply would leave a subscription on the server that nobody can end.
+        if (error instanceof TransportError && error.reason === "timeout") link.drop(error.message);
+        reject(error);
+      });
+      closed.addEventListener("abort", onClose);
+      link.send([subscribe]);
+    }).finally(() => {
+      link.listeners.delete(id);
+      closed.removeEventListener("abort", onClose);
+    });
+  }
+
+  #mayTryAgain(): boolean {
+    if (this.#state === "opening") return this.#failures < this.#plan.retries;
+    // With no definition there is no telling whether opening it again would repeat items.
+    return this.#plan.target.endpoint !== undefined;
+  }
+
+  #onOpened(): void {
+    const wasDropped = this.#state === "dropped";
+    this.#state = "open";
+    this.#openedAt = Date.now();
+    this.#markReady();
+    if (wasDropped) queueMicrotask(() => this.#options.onResume?.());
+  }
+
+  #accept(result: unknown, size: number): void {
+    const { target } = this.#plan;
+    const item = decodeResult(target, result);
+    this.#bookmark?.advance(item);
+    this.#buffer.push(item as Item, size);
+    if (this.#buffer.isFull && !this.#bookmark) throw overrun(target.name);
+  }
+}
+
+function overrun(name: string): TransportError {
+  return new TransportError("overrun", `${name} was read too slowly, and has no cursor to resume`);
+}

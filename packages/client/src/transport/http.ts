@@ -1,0 +1,88 @@
+import { clientClosed, connectionFailed, TransportError } from "../errors.ts";
+import { type PendingCall, readMessages, requestText, type Transport } from "./pending-call.ts";
+
+export interface HttpSettings {
+  apiKey?: string;
+  /** Sent with each HTTP request. */
+  headers?: Record<string, string>;
+  fetch?: typeof fetch;
+}
+
+export class HttpTransport implements Transport {
+  readonly #url: string;
+  readonly #headers: Record<string, string>;
+  readonly #fetch: typeof fetch;
+  readonly #inFlight = new Set<PendingCall>();
+
+  constructor(url: string, { apiKey, headers, fetch: customFetch }: HttpSettings) {
+    this.#url = url;
+    this.#fetch = (...request) => (customFetch ?? fetch)(...request);
+    this.#headers = {
+      "content-type": "application/json",
+      ...(apiKey !== undefined && { authorization: `Bearer ${apiKey}` }),
+      ...headers,
+    };
+  }
+
+  send(calls: PendingCall[]): void {
+    void this.#exchange(calls);
+  }
+
+  close(): void {
+    for (const call of this.#inFlight) call.fail(clientClosed());
+  }
+
+  async #exchange(calls: PendingCall[]): Promise<void> {
+    const controller = new AbortController();
+    let isAwaited = true;
+    let unsettled = calls.length;
+    for (const call of calls) {
+      this.#inFlight.add(call);
+      call.onSettled = () => {
+        this.#inFlight.delete(call);
+        if (--unsettled === 0 && isAwaited) controller.abort();
+      };
+    }
+
+    try {
+      const response = await this.#fetch(this.#url, {
+        method: "POST",
+        headers: this.#headers,
+        body: requestText(calls),
+        signal: controller.signal,
+      });
+      const text = await response.text();
+      isAwaited = false;
+      this.#deliver(calls, response.status, text);
+    } catch (error) {
+      const failure = connectionFailed(this.#url, describeFetchFailure(error), error);
+      for (const call of calls) call.fail(failure);
+    }
+  }
+
+  #deliver(calls: PendingCall[], status: number, text: string): void {
+    const byId = new Map(readMessages(text).map((response) => [response.id, response]));
+    for (const call of calls) {
+      // An error with a null id is about the request as a whole.
+      const response = byId.get(call.id) ?? byId.get(null);
+      if (response) call.answer(response);
+      else call.fail(this.#notAnAnswer(status));
+    }
+  }
+
+  #notAnAnswer(status: number): TransportError {
+    // A proxy in front of a gateway that is down or busy.
+    if (status === 429 || status >= 500) return connectionFailed(this.#url, `HTTP ${status}`);
+    const { origin } = new URL(this.#url);
+    return new TransportError(
+      "bad_response",
+      `${origin} sent HTTP ${status} and no JSON-RPC answer`,
+    );
+  }
+}
+
+/** Node's fetch says only "fetch failed", and keeps the reason in `cause`. */
+function describeFetchFailure(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  return (error.cause instanceof Error && error.cause.message) || error.message;
+}

@@ -1,0 +1,58 @@
+import { type HttpSettings, HttpTransport } from "./http.ts";
+import type { LinkSettings } from "./link.ts";
+import type { Transport } from "./pending-call.ts";
+import { SocketTransport } from "./socket.ts";
+
+/** One URL for everything, or one for each namespace with `default` for the rest. */
+export type Urls = string | Readonly<Record<string, string | undefined>>;
+
+export interface Route {
+  calls: Transport;
+  subscriptions: SocketTransport;
+}
+
+/** Which connection serves each namespace. Namespaces at one URL share theirs. */
+export class Routes {
+  readonly #byNamespace = new Map<string, Route>();
+
+  constructor(urls: Urls, settings: HttpSettings & LinkSettings) {
+    const byUrl = new Map<string, Route>();
+    const entries = Object.entries(typeof urls === "string" ? { default: urls } : (urls ?? {}));
+    for (const [namespace, given] of entries) {
+      if (given === undefined) continue;
+      const url = readUrl(given);
+      const route = byUrl.get(url) ?? routeTo(url, settings);
+      byUrl.set(url, route);
+      this.#byNamespace.set(namespace, route);
+    }
+    if (byUrl.size === 0) throw new TypeError("createClient needs a url");
+  }
+
+  of(namespace: string): Route {
+    const route = this.#byNamespace.get(namespace) ?? this.#byNamespace.get("default");
+    if (route) return route;
+    throw new TypeError(
+      `The client has no URL for ${namespace}: set url.${namespace} or url.default`,
+    );
+  }
+
+  close(): void {
+    for (const { calls, subscriptions } of this.#byNamespace.values()) {
+      calls.close();
+      subscriptions.close();
+    }
+  }
+}
+
+function routeTo(url: string, settings: HttpSettings & LinkSettings): Route {
+  const socket = new SocketTransport(url.replace(/^http/, "ws"), settings);
+  const calls = url.startsWith("ws") ? socket : new HttpTransport(url, settings);
+  return { calls, subscriptions: socket };
+}
+
+function readUrl(given: string): string {
+  const text = String(given).trim();
+  const complete = text.includes("://") ? text : `http://${text}`;
+  if (/^(https?|wss?):/i.test(complete) && URL.canParse(complete)) return new URL(complete).href;
+  throw new TypeError("A gateway's URL looks like http://127.0.0.1:8000 or wss://gateway.example");
+}
