@@ -686,6 +686,12 @@ importers:
         specifier: 'catalog:'
         version: 10.4.0
     devDependencies:
+      '@bufbuild/buf':
+        specifier: ^1.76.0
+        version: 1.76.0
+      '@bufbuild/protoc-gen-es':
+        specifier: ~2.10.2
+        version: 2.10.2(@bufbuild/protobuf@2.17.0)
       '@connectrpc/connect-web':
         specifier: 2.1.2
         version: 2.1.2(@bufbuild/protobuf@2.17.0)(@connectrpc/connect@2.1.2(@bufbuild/protobuf@2.17.0))
@@ -700,7 +706,7 @@ importers:
         version: 5.5.0
       viem:
         specifier: 'catalog:'
-        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
 
 packages:
 
@@ -3223,6 +3229,11 @@ snapshots:
       '@xmtp/content-type-primitives': 3.0.0
       '@xmtp/node-bindings': 1.9.1
 
+  abitype@1.2.3(typescript@5.4.5)(zod@4.6.7):
+    optionalDependencies:
+      typescript: 5.4.5
+      zod: 4.6.7
+
   abitype@1.2.3(typescript@6.0.3)(zod@4.6.7):
     optionalDependencies:
       typescript: 6.0.3
@@ -3641,6 +3652,22 @@ snapshots:
     dependencies:
       wrappy: 1.0.2
 
+  ox@0.16.4(typescript@5.4.5)(zod@4.6.7):
+    dependencies:
+      '@adraffy/ens-normalize': 1.11.1
+      '@noble/ciphers': 1.3.0
+      '@noble/curves': 1.9.1
+      '@noble/hashes': 1.8.0
+      '@noble/post-quantum': 0.4.1
+      '@scure/bip32': 1.7.0
+      '@scure/bip39': 1.6.0
+      abitype: 1.2.3(typescript@5.4.5)(zod@4.6.7)
+      eventemitter3: 5.0.1
+    optionalDependencies:
+      typescript: 5.4.5
+    transitivePeerDependencies:
+      - zod
+
   ox@0.16.4(typescript@6.0.3)(zod@4.6.7):
     dependencies:
       '@adraffy/ens-normalize': 1.11.1
@@ -3997,6 +4024,24 @@ snapshots:
   unrun@0.2.39:
     dependencies:
       rolldown: 1.0.0-rc.17
+
+  viem@2.58.13(typescript@5.4.5)(zod@4.6.7):
+    dependencies:
+      '@noble/curves': 1.9.1
+      '@noble/hashes': 1.8.0
+      '@scure/bip32': 1.7.0
+      '@scure/bip39': 1.6.0
+      abitype: 1.2.3(typescript@5.4.5)(zod@4.6.7)
+      isows: 1.0.7(ws@8.23.1)
+      ox: 0.16.4(typescript@5.4.5)(zod@4.6.7)
+      ws: 8.23.1
+    optionalDependencies:
+      typescript: 5.4.5
+    transitivePeerDependencies:
+      - bufferutil
+      - fastslhdsa
+      - utf-8-validate
+      - zod
 
   viem@2.58.13(typescript@6.0.3)(zod@4.6.7):
     dependencies:
