@@ -431,6 +431,9 @@ importers:
       '@postern/client':
         specifier: workspace:*
         version: link:../client
+      '@postern/mls':
+        specifier: workspace:*
+        version: link:../mls
       '@postern/protocol':
         specifier: workspace:*
         version: link:../protocol
@@ -448,7 +451,7 @@ importers:
         version: 7.3.3
       viem:
         specifier: 'catalog:'
-        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
     devDependencies:
       '@bufbuild/buf':
         specifier: ^1.76.0
@@ -706,7 +709,7 @@ importers:
         version: 5.5.0
       viem:
         specifier: 'catalog:'
-        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
+        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
 
 packages:
 
