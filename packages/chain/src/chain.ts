@@ -1,0 +1,167 @@
+import { join } from "node:path";
+import { type Hex, parseHex, rpcErrors, SetupError, toHex } from "@postern/rpc";
+import type { Logger } from "pino";
+import { createPublicClient, custom, getContractAddress, type PublicClient } from "viem";
+import { type Contracts, deployAll } from "./contracts/deploy.ts";
+import { startDevelopmentChain } from "./development/development-chain.ts";
+import { developmentAccount } from "./development/journaled-anvil.ts";
+import { Heads } from "./heads.ts";
+import { connectNode } from "./node/connect.ts";
+import { ChainNode } from "./node/node.ts";
+import { Budget } from "./relay/budget.ts";
+import { accountOf } from "./relay/key.ts";
+import { Relay } from "./relay/relay.ts";
+import { Sender, type SenderTiming } from "./relay/sender.ts";
+
+export interface RelayOptions extends SenderTiming {
+  /** Wei that the relay may spend in a UTC day. Without it, it spends nothing. */
+  dailyBudget?: bigint;
+  /** Writes that one caller may have relayed in a UTC day. 100 by default. */
+  callerQuota?: number;
+}
+
+export interface ChainOptions {
+  /** A node's HTTP or WebSocket URL. Without it, the development chain is started. */
+  url?: string;
+  /** Holds the development chain, or else the record of what the relay has spent. */
+  dataDir?: string;
+  didRegistry?: string;
+  conversationContract?: string;
+  /** Used only with `url`: the development chain has a funded wallet of its own. */
+  relayKey?: string;
+  relay?: RelayOptions;
+  /** How often to ask for a new block while anything waits for one. 500 ms by default. */
+  pollIntervalMs?: number;
+  /** An anvil binary to run in place of the installed one. */
+  anvilPath?: string;
+  logger?: Logger;
+  now?: () => number;
+}
+
+export interface Chain {
+  readonly isDevelopment: boolean;
+  readonly contracts: Partial<Contracts>;
+  readonly node: ChainNode;
+  /** The node as a viem client. It retries nothing, and its errors hold no URL. */
+  readonly client: PublicClient;
+  readonly heads: Heads;
+  readonly relay: Relay;
+  /** Resolves if the chain answers, and otherwise throws `unavailable`. */
+  check(): Promise<void>;
+  close(): Promise<void>;
+}
+
+const contractNames = {
+  didRegistry: "DID registry",
+  conversationContract: "Conversation contract",
+} as const;
+
+/** A node that is down does not stop it: calls fail with `unavailable` until the node is back. */
+export function openChain(options: ChainOptions): Promise<Chain> {
+  return options.url === undefined ? openDevelopment(options) : openRemote(options.url, options);
+}
+
+async function openDevelopment(options: ChainOptions): Promise<Chain> {
+  const { dataDir, anvilPath, logger } = options;
+  if (dataDir === undefined) throw new SetupError("A chain needs a URL or a data folder.");
+  if (options.didRegistry || options.conversationContract) {
+    throw new SetupError(
+      "A contract's address needs --chain-url: the development chain has its own.",
+    );
+  }
+  let heads: Heads | undefined;
+  const onBlock = () => heads?.wake();
+  const node = new ChainNode(
+    await startDevelopmentChain({ dataDir, anvilPath, logger, onBlock }),
+    logger,
+  );
+  heads = new Heads(node, options.pollIntervalMs);
+
+  const account = developmentAccount();
+  const sender = new Sender({ ...options.relay, node, heads, account, logger });
+  const createdAt = (nonce: bigint) =>
+    getContractAddress({ from: account.address, nonce }).toLowerCase() as Hex;
+  const contracts = { didRegistry: createdAt(0n), conversationContract: createdAt(1n) };
+  const relay = new Relay({ node, address: account.address, sender, logger });
+
+  return prepare({ isDevelopment: true, contracts, node, heads, relay }, sender, async () => {
+    // A crash may have come between the two deployments.
+    const done = Number(await node.read("eth_getTransactionCount", account.address, "latest"));
+    await deployAll(sender, done);
+  });
+}
+
+async function openRemote(url: string, options: ChainOptions): Promise<Chain> {
+  const { dataDir, logger, now, relay: { dailyBudget = 0n, callerQuota = 100 } = {} } = options;
+  const contracts = {
+    didRegistry: readAddress("didRegistry", options),
+    conversationContract: readAddress("conversationContract", options),
+  };
+  const account = options.relayKey ? accountOf(options.relayKey) : undefined;
+  if (dailyBudget > 0n && !account) throw new SetupError("A relay budget needs POSTERN_RELAY_KEY.");
+
+  const node = connectNode(url, logger);
+  const heads = new Heads(node, options.pollIntervalMs);
+  const folder = dataDir && account && join(dataDir, "relay", account.address.toLowerCase());
+  const budget =
+    dailyBudget > 0n ? new Budget({ dailyBudget, callerQuota, folder, now }) : undefined;
+  const sender =
+    account && budget && new Sender({ ...options.relay, node, heads, account, budget, logger });
+  const relay = new Relay({ node, address: account?.address, sender, budget, logger });
+
+  return prepare({ isDevelopment: false, contracts, node, heads, relay }, sender, () =>
+    requireContracts(node, contracts).catch((error) => {
+      if (!rpcErrors.unavailable.is(error)) throw error;
+    }),
+  );
+}
+
+async function prepare(
+  parts: Omit<Chain, "client" | "check" | "close">,
+  sender: Sender | undefined,
+  setUp: () => Promise<void>,
+): Promise<Chain> {
+  const { node, heads } = parts;
+  const request = ({ method, params = [] }: { method: string; params?: unknown[] }) =>
+    node.request(method, ...params);
+  const chain: Chain = {
+    ...parts,
+    client: createPublicClient({
+      transport: custom({ request }, { retryCount: 0 }),
+      cacheTime: 0,
+      ccipRead: false,
+    }),
+    async check() {
+      await node.read("eth_blockNumber");
+    },
+    close() {
+      sender?.close();
+      heads.close();
+      return node.close();
+    },
+  };
+  await setUp().catch(async (error) => {
+    await chain.close();
+    throw error;
+  });
+  return chain;
+}
+
+function readAddress(contract: keyof Contracts, options: ChainOptions): Hex | undefined {
+  const text = options[contract];
+  if (text === undefined) return undefined;
+  const bytes = parseHex(text.trim());
+  if (bytes?.length === 20) return toHex(bytes);
+  throw new SetupError(`The address of the ${contractNames[contract]} must be 20 bytes of hex.`);
+}
+
+async function requireContracts(node: ChainNode, contracts: Partial<Contracts>): Promise<void> {
+  const chainId = await node.chainId();
+  for (const contract of ["didRegistry", "conversationContract"] as const) {
+    const address = contracts[contract];
+    if (!address || (await node.read("eth_getCode", address, "latest")) !== "0x") continue;
+    throw new SetupError(
+      `Chain ${chainId} has no ${contractNames[contract]} at ${address}. Check the address, or run postern deploy.`,
+    );
+  }
+}
