@@ -1,0 +1,79 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import {
+  ApiUrls,
+  Client,
+  type ClientOptions,
+  type IdentifierKind,
+  type Signer,
+} from "@xmtp/node-sdk";
+import { hexToBytes, type LocalAccount } from "viem";
+import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
+
+/** A test gateway's XMTP ports. */
+export interface OfficialTarget {
+  grpcUrl: string | undefined;
+  historyUrl?: string | undefined;
+}
+
+export interface OfficialOptions
+  extends Omit<ClientOptions, "env" | "apiUrl" | "historySyncUrl" | "gatewayHost"> {
+  /** A throwaway wallet by default. Pass another client's `signer` for a second installation. */
+  signer?: Signer;
+}
+
+// The SDK's enums are `const`, so they cannot be imported as values.
+const ethereum: IdentifierKind = 0;
+
+let databases: string | undefined;
+let clientsMade = 0;
+
+/** A wallet as the official SDK wants it. Pass an account to share it with another SDK. */
+export function officialSigner(
+  account: LocalAccount = privateKeyToAccount(generatePrivateKey()),
+): Signer {
+  const identifier = account.address.toLowerCase();
+  return {
+    type: "EOA",
+    getIdentifier: () => ({ identifier, identifierKind: ethereum }),
+    signMessage: async (message) => hexToBytes(await account.signMessage({ message })),
+  };
+}
+
+/**
+ * A registered `@xmtp/node-sdk` client that talks only to `target`. Device sync is off unless
+ * `disableDeviceSync` is false, since it adds groups and traffic of its own. The SDK has no way to
+ * stop a client, so end its streams; its database goes when the process exits.
+ */
+export async function createOfficialClient(
+  { grpcUrl, historyUrl }: OfficialTarget,
+  { signer = officialSigner(), ...options }: OfficialOptions = {},
+): Promise<Client> {
+  if (grpcUrl === undefined) throw new Error("The gateway does not serve XMTP's gRPC port");
+  const identifier = await signer.getIdentifier();
+  const getIdentifier = () => {
+    // The SDK's first lookup, which follows this call, and its static methods ignore `apiUrl`.
+    Object.assign(ApiUrls, { local: grpcUrl });
+    return identifier;
+  };
+  return Client.create<[]>(
+    { ...signer, getIdentifier },
+    {
+      dbPath: join(databaseFolder(), `${++clientsMade}.db3`),
+      disableDeviceSync: true,
+      ...options,
+      env: "local",
+      apiUrl: grpcUrl,
+      historySyncUrl: historyUrl ?? null,
+    },
+  );
+}
+
+function databaseFolder(): string {
+  if (databases !== undefined) return databases;
+  const folder = mkdtempSync(join(tmpdir(), "postern-official-"));
+  process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
+  databases = folder;
+  return folder;
+}

@@ -1,0 +1,76 @@
+import type { ServiceImpl } from "@connectrpc/connect";
+import { identityErrors, identityLimits, identityService } from "@postern/identity/definition";
+import { decodeIdentityUpdate, encodeIdentityUpdate, IdentityError } from "@postern/protocol";
+import { inboxId } from "@postern/rpc";
+import type { IdentityApi } from "../gen/identity_pb.ts";
+import { identity } from "../grpc/call.ts";
+import { limitItems } from "../grpc/request.ts";
+import { Rejection } from "../grpc/status.ts";
+import { lookUp } from "./lookup.ts";
+
+const { identifiers } = identityService.methods.getInboxIds.params;
+const hashBytes = 32;
+
+export const identityApi: ServiceImpl<typeof IdentityApi> = {
+  async publishIdentityUpdate({ update }, context) {
+    if (!update) throw new Rejection("IdentityUpdate is required");
+    await identity(context).publishIdentityUpdate({ update: readUpdate(update) });
+    return {};
+  },
+
+  async getIdentityUpdates({ queries }, context) {
+    const found = await lookUp(
+      queries.map(({ inboxId, sequenceId }) => ({ inboxId, sequenceId })),
+      (query) => inboxId.safeParse(query.inboxId).success,
+      async (requests) => (await identity(context).getIdentityUpdates({ requests })).responses,
+    );
+    const logs = queries.map(({ inboxId }, index) => ({
+      inboxId,
+      entries: found[index]?.updates.map((entry) => ({
+        ...entry,
+        update: encodeIdentityUpdate(entry.update),
+      })),
+    }));
+    return { logs };
+  },
+
+  async getInboxIds({ queries }, context) {
+    const found = await lookUp(
+      queries.map(({ identifier }) => identifier),
+      (identifier) => identifiers.safeParse([identifier]).success,
+      async (identifiers) => (await identity(context).getInboxIds({ identifiers })).inboxIds,
+    );
+    // Clients match answers to questions by the identifier and its kind, as they sent them.
+    const answers = queries.map(({ identifier, identifierKind }, index) => ({
+      identifier,
+      identifierKind,
+      inboxId: found[index] ?? undefined,
+    }));
+    return { answers };
+  },
+
+  async verifySmartContractWalletSignatures(request, context) {
+    const verify = identity(context).verifySmartContractWalletSignatures;
+    const found = await lookUp(
+      request.signatures.map(({ $typeName, ...signature }) => signature),
+      ({ hash }) => hash.length === hashBytes,
+      async (signatures) => (await verify({ signatures })).responses,
+    );
+    const verdicts = found.map((verdict) => ({
+      isValid: verdict?.isValid,
+      blockNumber: verdict?.blockNumber ?? undefined,
+      error: verdict ? (verdict.error ?? undefined) : `hash must be ${hashBytes} bytes`,
+    }));
+    return { verdicts };
+  },
+};
+
+function readUpdate(bytes: Uint8Array) {
+  limitItems(bytes, identityLimits.actions);
+  try {
+    return decodeIdentityUpdate(bytes);
+  } catch (error) {
+    if (!(error instanceof IdentityError)) throw error;
+    throw new Rejection(error.message, identityErrors.malformed_update);
+  }
+}

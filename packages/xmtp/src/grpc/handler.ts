@@ -1,0 +1,125 @@
+import {
+  type ConnectError,
+  createConnectRouter,
+  createContextValues,
+  type Interceptor,
+} from "@connectrpc/connect";
+import type { UniversalServerResponse } from "@connectrpc/connect/protocol";
+import { compressionGzip } from "@connectrpc/connect-node";
+import { identityLimits } from "@postern/identity/definition";
+import { mlsLimits } from "@postern/mls/definition";
+import { quote, rpcErrors } from "@postern/rpc";
+import type { Dispatcher } from "@postern/server";
+import { addRoutes } from "../api/routes.ts";
+import type { Exchange } from "../http/exchange.ts";
+import { exchangeKey, exchangeOf } from "./call.ts";
+import { readFrame } from "./request.ts";
+import { Rejection, toStatus } from "./status.ts";
+
+const protobufTypes = /^application\/grpc(-web)?(\+proto)?$/i;
+
+/**
+ * Answers gRPC and gRPC-Web. It stands in for Connect's own Node adapter, which can neither send
+ * headers ahead of a stream's first message nor account for the bytes that it holds.
+ */
+export function createGrpcHandler(dispatcher: Dispatcher): (exchange: Exchange) => Promise<void> {
+  const router = createConnectRouter({
+    connect: false,
+    acceptCompression: [compressionGzip],
+    // Replies are ciphertext, which does not shrink.
+    compressMinBytes: Number.POSITIVE_INFINITY,
+    binaryOptions: { readUnknownFields: false },
+    interceptors: [translateErrors],
+  });
+  addRoutes(router, dispatcher);
+  const handlers = new Map(router.handlers.map((handler) => [handler.requestPath, handler]));
+  const maxListItems = Math.max(mlsLimits.lookupItems, identityLimits.identifiers);
+  const maxFilters = Math.max(maxListItems, dispatcher.limits.filtersPerConnection);
+
+  return async (exchange) => {
+    const { request, response, session, path, refusal } = exchange;
+    const { "content-type": type = "" } = request.headers;
+    if (request.method !== "POST" || !protobufTypes.test(type)) {
+      const hint = "This port takes gRPC or gRPC-Web: a POST of binary protobuf";
+      const { message } = session.refuse(rpcErrors.invalid_request(hint));
+      response.writeHead(415, { "content-type": "text/plain" }).end(`${message}\n`);
+      return;
+    }
+
+    const handler = handlers.get(path);
+    let frame: Uint8Array[];
+    try {
+      if (refusal) throw refusal;
+      if (!handler)
+        throw new Rejection(`unimplemented: ${quote(path)}`, rpcErrors.method_not_found);
+      const isStream = handler.method.methodKind === "server_streaming";
+      frame = await readFrame(exchange, isStream ? maxFilters : maxListItems);
+    } catch (thrown) {
+      return sendStatus(exchange, type, toStatus(thrown, session, path));
+    }
+
+    const answer = await handler({
+      httpVersion: request.httpVersion,
+      method: request.method,
+      url: path,
+      header: protocolHeaders(exchange),
+      body: drain(frame),
+      signal: session.signal,
+      contextValues: createContextValues().set(exchangeKey, exchange),
+    });
+    exchange.release();
+    await send(exchange, answer);
+  };
+}
+
+const translateErrors: Interceptor = (next) => async (request) => {
+  const { session, path } = exchangeOf({ values: request.contextValues });
+  async function* translated<Message>(messages: AsyncIterable<Message>) {
+    try {
+      yield* messages;
+    } catch (thrown) {
+      throw toStatus(thrown, session, path);
+    }
+  }
+  try {
+    const response = await next(request);
+    return response.stream ? { ...response, message: translated(response.message) } : response;
+  } catch (thrown) {
+    throw toStatus(thrown, session, path);
+  }
+};
+
+function protocolHeaders({ request }: Exchange): Headers {
+  const headers = new Headers();
+  for (const name of ["content-type", "grpc-encoding", "grpc-timeout"]) {
+    const value = request.headers[name];
+    if (typeof value === "string") headers.set(name, value);
+  }
+  return headers;
+}
+
+/** Empties the list as it goes, so that a long-lived stream does not keep its request. */
+async function* drain(chunks: Uint8Array[]): AsyncGenerator<Uint8Array> {
+  yield* chunks.splice(0);
+}
+
+async function send(exchange: Exchange, answer: UniversalServerResponse): Promise<void> {
+  const { response } = exchange;
+  if (!response.headersSent) {
+    response.writeHead(answer.status, Object.fromEntries(answer.header ?? []));
+  }
+  // When the caller leaves, its session ends the subscription, and so this loop.
+  for await (const chunk of answer.body ?? []) await exchange.write(chunk);
+  if (answer.trailer) response.addTrailers(Object.fromEntries(answer.trailer));
+  response.end();
+}
+
+/** Both protocols let a call that fails before any message put its status in the headers. */
+function sendStatus({ response }: Exchange, type: string, status: ConnectError): void {
+  response.statusCode = 200;
+  response.setHeader("content-type", type);
+  response.setHeader("grpc-status", status.code);
+  response.setHeader("grpc-message", encodeURIComponent(status.rawMessage));
+  for (const [name, value] of status.metadata) response.setHeader(name, value);
+  response.end();
+}

@@ -1,0 +1,120 @@
+import { isRecord, type RpcError, rpcErrors } from "@postern/rpc";
+import type { Exchange } from "../http/exchange.ts";
+import { type Archives, archiveNotFound, historyErrors } from "./archives.ts";
+
+/** How much of an upload is in memory at once, and so the size of a stored chunk. */
+const chunkBytes = 256 * 1024;
+
+const statusByReason: Record<string, number | undefined> = {
+  invalid_request: 400,
+  unauthorized: 401,
+  forbidden: 403,
+  method_not_found: 404,
+  rate_limited: 429,
+  overloaded: 503,
+  unavailable: 503,
+  ...Object.fromEntries(Object.values(historyErrors).map(({ reason, code }) => [reason, code])),
+};
+
+/** Answers `POST /upload` and `GET /files/<id>`, which carry archives between installations. */
+export function createHistoryHandler(archives: Archives, maxFileBytes: number) {
+  async function upload(exchange: Exchange): Promise<void> {
+    const id = await archives.save(readChunks(exchange, maxFileBytes), exchange.session.signal);
+    sendText(exchange, 200, id);
+  }
+
+  async function download(exchange: Exchange, id: string): Promise<void> {
+    const { response, session, dispatcher } = exchange;
+    if (!/^[\w-]{1,128}$/.test(id)) throw archiveNotFound();
+    if (dispatcher.queuedBytes.isExceeded) throw dispatcher.queuedBytes.refusal();
+    const { size, chunks } = await archives.open(id.toLowerCase(), session.signal);
+    response.writeHead(200, {
+      "content-type": "application/octet-stream",
+      "content-length": size,
+      "cache-control": "no-store",
+      // Anyone may upload, so a browser must never take an archive for a page.
+      "x-content-type-options": "nosniff",
+    });
+    for await (const chunk of chunks) {
+      await exchange.write(chunk);
+      if (session.isClosed) return;
+    }
+    response.end();
+  }
+
+  return async (exchange: Exchange): Promise<void> => {
+    const { request, path, session, refusal } = exchange;
+    if (refusal) return sendError(exchange, refusal);
+    if (request.method === "POST" && path === "/upload") {
+      return run(exchange, "xmtp_uploadArchive", "write", () => upload(exchange));
+    }
+    if (request.method === "GET" && path.startsWith("/files/")) {
+      const id = path.slice("/files/".length);
+      return run(exchange, "xmtp_downloadArchive", "read", () => download(exchange, id));
+    }
+    const hint = "This port answers POST /upload and GET /files/<id>";
+    sendError(exchange, session.refuse(rpcErrors.method_not_found(hint)));
+  };
+}
+
+/** Admits, counts and times a transfer as the dispatcher does a call. */
+async function run(
+  exchange: Exchange,
+  name: string,
+  access: "read" | "write",
+  transfer: () => Promise<void>,
+): Promise<void> {
+  const { dispatcher, session, response } = exchange;
+  const { callsInFlight, metrics } = dispatcher;
+  try {
+    if (dispatcher.isStopping) throw dispatcher.stoppingError();
+    session.admit("xmtp", access);
+    if (!callsInFlight.tryTake()) throw callsInFlight.refusal();
+    const startedAt = performance.now();
+    await transfer().finally(() => {
+      callsInFlight.release();
+      metrics.timeCall(name, performance.now() - startedAt);
+    });
+    metrics.countCall(name);
+  } catch (thrown) {
+    const error = session.toRpcError(name, thrown);
+    metrics.countCall(name, error);
+    if (response.headersSent) exchange.cut();
+    else sendError(exchange, error);
+  }
+}
+
+async function* readChunks(exchange: Exchange, limit: number): AsyncGenerator<Uint8Array> {
+  const tooLarge = () =>
+    historyErrors.archive_too_large(`The archive is past the limit of ${limit} bytes`);
+  if (Number(exchange.request.headers["content-length"]) > limit) throw tooLarge();
+
+  const pieces: Buffer[] = [];
+  let size = 0;
+  let yielded = 0;
+  for await (const piece of exchange.body()) {
+    size += piece.length;
+    if (size > limit) throw tooLarge();
+    exchange.hold(piece.length);
+    pieces.push(piece);
+    if (size - yielded < chunkBytes) continue;
+    yield Buffer.concat(pieces.splice(0));
+    yielded = size;
+    exchange.release();
+  }
+  if (size === 0) throw historyErrors.empty_archive("The archive is empty");
+  if (size > yielded) yield Buffer.concat(pieces);
+}
+
+function sendError(exchange: Exchange, { reason = "", message, data }: RpcError): void {
+  const status = statusByReason[reason] ?? 500;
+  const waitMs = isRecord(data) && typeof data.retryAfterMs === "number" ? data.retryAfterMs : 1000;
+  const { response } = exchange;
+  if (status === 429 || status === 503) response.setHeader("retry-after", Math.ceil(waitMs / 1000));
+  response.setHeader("postern-reason", reason);
+  sendText(exchange, status, `${message}\n`);
+}
+
+function sendText({ response }: Exchange, status: number, text: string): void {
+  response.writeHead(status, { "content-type": "text/plain; charset=utf-8" }).end(text);
+}
