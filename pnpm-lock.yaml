@@ -299,9 +299,9 @@ importers:
       '@postern/rpc':
         specifier: workspace:*
         version: link:../rpc
-      '@scure/base':
-        specifier: ^1.2.6
-        version: 1.2.6
+      pino:
+        specifier: 'catalog:'
+        version: 10.4.0
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
