@@ -20,6 +20,7 @@ type Params = object | null | undefined;
 
 const processTag = randomBytes(4).toString("hex");
 let sessionsOpened = 0;
+const heldByConnection = new WeakMap<object, { subscriptions: number; filters: number }>();
 
 /** One caller on one connection. Every call of every transport passes through here. */
 export class Session implements CallContext {
@@ -31,14 +32,15 @@ export class Session implements CallContext {
   readonly #dispatcher: Dispatcher;
   readonly #grant: Grant | undefined;
   readonly #foreignOrigin: string | undefined;
+  readonly #connection: object;
   #controller: AbortController | undefined;
   #subscriptions: Set<OpenSubscription> | undefined;
-  #filters = 0;
   #isClosed = false;
 
   constructor(dispatcher: Dispatcher, peer: Peer) {
     const { origin, "x-request-id": givenId } = peer.headers;
     this.#dispatcher = dispatcher;
+    this.#connection = peer.connection ?? this;
     this.#grant = dispatcher.keyring.grantFor(presentedKey(peer));
     this.#foreignOrigin = dispatcher.origins.allows(peer.headers) ? undefined : origin;
     this.address = dispatcher.addressOf(peer);
@@ -183,17 +185,19 @@ export class Session implements CallContext {
     const { limits, subscriptions: all } = this.#dispatcher;
     this.#subscriptions ??= new Set();
     const own = this.#subscriptions;
-    if (own.size >= limits.subscriptionsPerConnection) {
+    const held = heldByConnection.get(this.#connection) ?? { subscriptions: 0, filters: 0 };
+    heldByConnection.set(this.#connection, held);
+    if (held.subscriptions >= limits.subscriptionsPerConnection) {
       const limit = limits.subscriptionsPerConnection;
       throw rpcErrors.too_many_subscriptions(
         `This connection is at its limit of ${limit} subscriptions`,
         { limit },
       );
     }
-    if (this.#filters + filters > limits.filtersPerConnection) {
+    if (held.filters + filters > limits.filtersPerConnection) {
       const limit = limits.filtersPerConnection;
       throw rpcErrors.too_many_filters(
-        `This connection would hold ${this.#filters + filters} filters; the limit is ${limit}`,
+        `This connection would hold ${held.filters + filters} filters; the limit is ${limit}`,
         { limit },
       );
     }
@@ -202,13 +206,15 @@ export class Session implements CallContext {
       onEnd: () => {
         own.delete(subscription);
         all.delete(subscription);
-        this.#filters -= filters;
+        held.subscriptions -= 1;
+        held.filters -= filters;
       },
       toRpcError: (thrown) => this.toRpcError(procedure.name, thrown),
     });
     own.add(subscription);
     all.add(subscription);
-    this.#filters += filters;
+    held.subscriptions += 1;
+    held.filters += filters;
     if (this.#isClosed) subscription.end();
     return subscription;
   }

@@ -10,6 +10,8 @@ export interface Peer {
   remoteAddress: string | undefined;
   /** The request's path and query. */
   url?: string;
+  /** Sessions that name one object here, as on HTTP/2, share the limits of one connection. */
+  connection?: object;
 }
 
 export function peerOf({ headers, socket, url }: IncomingMessage): Peer {
