@@ -112,6 +112,9 @@ importers:
       pino-pretty:
         specifier: ^13.2.0
         version: 13.2.0
+      prom-client:
+        specifier: ^15.1.3
+        version: 15.1.3
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
@@ -451,7 +454,7 @@ importers:
         version: 7.3.3
       viem:
         specifier: 'catalog:'
-        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
+        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
     devDependencies:
       '@bufbuild/buf':
         specifier: ^1.76.0
@@ -3232,11 +3235,6 @@ snapshots:
       '@xmtp/content-type-primitives': 3.0.0
       '@xmtp/node-bindings': 1.9.1
 
-  abitype@1.2.3(typescript@5.4.5)(zod@4.6.7):
-    optionalDependencies:
-      typescript: 5.4.5
-      zod: 4.6.7
-
   abitype@1.2.3(typescript@6.0.3)(zod@4.6.7):
     optionalDependencies:
       typescript: 6.0.3
@@ -3655,22 +3653,6 @@ snapshots:
     dependencies:
       wrappy: 1.0.2
 
-  ox@0.16.4(typescript@5.4.5)(zod@4.6.7):
-    dependencies:
-      '@adraffy/ens-normalize': 1.11.1
-      '@noble/ciphers': 1.3.0
-      '@noble/curves': 1.9.1
-      '@noble/hashes': 1.8.0
-      '@noble/post-quantum': 0.4.1
-      '@scure/bip32': 1.7.0
-      '@scure/bip39': 1.6.0
-      abitype: 1.2.3(typescript@5.4.5)(zod@4.6.7)
-      eventemitter3: 5.0.1
-    optionalDependencies:
-      typescript: 5.4.5
-    transitivePeerDependencies:
-      - zod
-
   ox@0.16.4(typescript@6.0.3)(zod@4.6.7):
     dependencies:
       '@adraffy/ens-normalize': 1.11.1
@@ -4027,24 +4009,6 @@ snapshots:
   unrun@0.2.39:
     dependencies:
       rolldown: 1.0.0-rc.17
-
-  viem@2.58.13(typescript@5.4.5)(zod@4.6.7):
-    dependencies:
-      '@noble/curves': 1.9.1
-      '@noble/hashes': 1.8.0
-      '@scure/bip32': 1.7.0
-      '@scure/bip39': 1.6.0
-      abitype: 1.2.3(typescript@5.4.5)(zod@4.6.7)
-      isows: 1.0.7(ws@8.23.1)
-      ox: 0.16.4(typescript@5.4.5)(zod@4.6.7)
-      ws: 8.23.1
-    optionalDependencies:
-      typescript: 5.4.5
-    transitivePeerDependencies:
-      - bufferutil
-      - fastslhdsa
-      - utf-8-validate
-      - zod
 
   viem@2.58.13(typescript@6.0.3)(zod@4.6.7):
     dependencies:
