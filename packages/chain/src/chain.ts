@@ -110,7 +110,7 @@ async function openRemote(url: string, options: ChainOptions): Promise<Chain> {
   const relay = new Relay({ node, address: account?.address, sender, budget, logger });
 
   return prepare({ isDevelopment: false, contracts, node, heads, relay }, sender, () =>
-    requireContracts(node, contracts).catch((error) => {
+    requireCode(node, contracts).catch((error) => {
       if (!rpcErrors.unavailable.is(error)) throw error;
     }),
   );
@@ -155,7 +155,17 @@ function readAddress(contract: keyof Contracts, options: ChainOptions): Hex | un
   throw new SetupError(`The address of the ${contractNames[contract]} must be 20 bytes of hex.`);
 }
 
-async function requireContracts(node: ChainNode, contracts: Partial<Contracts>): Promise<void> {
+/** For a service that cannot run without the contract. */
+export function requireContract(chain: Chain, contract: keyof Contracts): Hex {
+  const address = chain.contracts[contract];
+  if (address) return address;
+  const flag = contract === "didRegistry" ? "--did-registry" : "--conversation-contract";
+  throw new SetupError(
+    `--chain-url needs ${flag}, the address of the ${contractNames[contract]}. Run postern deploy to make one, or leave its service out of --services.`,
+  );
+}
+
+async function requireCode(node: ChainNode, contracts: Partial<Contracts>): Promise<void> {
   const chainId = await node.chainId();
   for (const contract of ["didRegistry", "conversationContract"] as const) {
     const address = contracts[contract];

@@ -53,10 +53,10 @@ const conversationParam = optional(conversationId).describe(
 );
 
 const exampleMessage = {
-  cursor: "2-0-9f3c1a7be04d5286",
+  cursor: "3-0-9f3c1a7be04d5286",
   payload: "0x68656c6c6f",
   transactionHash: "0x6b1f0c52d7a94e38b0c3f5a1e87d2946c05b7e31a9f4d8620e5c3b17a4d9f802",
-  blockNumber: "2",
+  blockNumber: "3",
 };
 
 const getMessages = method({

@@ -75,6 +75,19 @@ export class ChainNode {
     return head;
   }
 
+  /** Runs `read` against one head. A reorg can fail a read midway, so it then runs again. */
+  async atHead<Result>(read: (head: Header) => Promise<Result>): Promise<Result> {
+    for (let attempt = 1; ; attempt++) {
+      const head = await this.head();
+      try {
+        return await read(head);
+      } catch (error) {
+        if (attempt === 3 || !rpcErrors.unavailable.is(error)) throw error;
+        if ((await this.header(head.number))?.hash === head.hash) throw error;
+      }
+    }
+  }
+
   /** Undefined past the end of the chain. */
   async header(block: number | "latest"): Promise<Header | undefined> {
     const raw = await this.read<Header["raw"] | null>("eth_getBlockByNumber", tagOf(block), false);

@@ -1,6 +1,6 @@
 const result = {
   transactionHash: "0x5fe7f977e71dba2ea1a68e21057beebb9be2ac30c6410aa38d4f3fbe41dcffd2",
-  blockNumber: "2",
+  blockNumber: "3",
 };
 
 /** Each is a first change, signed for the development chain by a key of its own, so any order works. */
