@@ -18,7 +18,7 @@ export interface OfficialTarget {
 }
 
 export interface OfficialOptions
-  extends Omit<ClientOptions, "env" | "apiUrl" | "historySyncUrl" | "gatewayHost"> {
+  extends Omit<ClientOptions, "env" | "apiUrl" | "historySyncUrl" | "gatewayHost" | "codecs"> {
   /** A throwaway wallet by default. Pass another client's `signer` for a second installation. */
   signer?: Signer;
 }
@@ -57,7 +57,7 @@ export async function createOfficialClient(
     Object.assign(ApiUrls, { local: grpcUrl });
     return identifier;
   };
-  return Client.create<[]>(
+  return Client.create(
     { ...signer, getIdentifier },
     {
       dbPath: join(databaseFolder(), `${++clientsMade}.db3`),

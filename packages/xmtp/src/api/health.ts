@@ -20,8 +20,8 @@ export function createHealth(
   async function statusOf(service: string): Promise<number> {
     if (service !== "" && !services.includes(service)) return statuses.unknownService;
     if (dispatcher.isStopping) return statuses.notServing;
-    const checks = await dispatcher.checkReadiness();
-    return checks.every(({ ok }) => ok) ? statuses.serving : statuses.notServing;
+    const { isReady } = await dispatcher.checkReadiness();
+    return isReady ? statuses.serving : statuses.notServing;
   }
 
   return {

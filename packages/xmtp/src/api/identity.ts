@@ -1,15 +1,16 @@
 import type { ServiceImpl } from "@connectrpc/connect";
-import { identityErrors, identityLimits, identityService } from "@postern/identity/definition";
+import { identityErrors, identityService } from "@postern/identity/definition";
 import { decodeIdentityUpdate, encodeIdentityUpdate, IdentityError } from "@postern/protocol";
 import { inboxId } from "@postern/rpc";
 import type { IdentityApi } from "../gen/identity_pb.ts";
 import { identity } from "../grpc/call.ts";
-import { limitItems } from "../grpc/request.ts";
 import { Rejection } from "../grpc/status.ts";
 import { lookUp } from "./lookup.ts";
 
 const { identifiers } = identityService.methods.getInboxIds.params;
 const hashBytes = 32;
+/** Bounds the work of decoding. The identity service then applies its own, lower, limit. */
+const maxUpdateBytes = 1024 * 1024;
 
 export const identityApi: ServiceImpl<typeof IdentityApi> = {
   async publishIdentityUpdate({ update }, context) {
@@ -66,7 +67,10 @@ export const identityApi: ServiceImpl<typeof IdentityApi> = {
 };
 
 function readUpdate(bytes: Uint8Array) {
-  limitItems(bytes, identityLimits.actions);
+  if (bytes.length > maxUpdateBytes) {
+    const fault = `The update is ${bytes.length} bytes; the limit is ${maxUpdateBytes}`;
+    throw new Rejection(fault, identityErrors.update_too_large);
+  }
   try {
     return decodeIdentityUpdate(bytes);
   } catch (error) {

@@ -13,7 +13,8 @@ import type { Dispatcher } from "@postern/server";
 import { addRoutes } from "../api/routes.ts";
 import type { Exchange } from "../http/exchange.ts";
 import { exchangeKey, exchangeOf } from "./call.ts";
-import { readFrame } from "./request.ts";
+import { asBody, readMessage } from "./request.ts";
+import { checkShape } from "./shape.ts";
 import { Rejection, toStatus } from "./status.ts";
 
 const protobufTypes = /^application\/grpc(-web)?(\+proto)?$/i;
@@ -47,13 +48,15 @@ export function createGrpcHandler(dispatcher: Dispatcher): (exchange: Exchange) 
     }
 
     const handler = handlers.get(path);
-    let frame: Uint8Array[];
+    let body: AsyncIterable<Uint8Array>;
     try {
       if (refusal) throw refusal;
       if (!handler)
         throw new Rejection(`unimplemented: ${quote(path)}`, rpcErrors.method_not_found);
-      const isStream = handler.method.methodKind === "server_streaming";
-      frame = await readFrame(exchange, isStream ? maxFilters : maxListItems);
+      const { input, methodKind } = handler.method;
+      const message = await readMessage(exchange);
+      checkShape(input, message, methodKind === "unary" ? maxListItems : maxFilters);
+      body = asBody(message);
     } catch (thrown) {
       return sendStatus(exchange, type, toStatus(thrown, session, path));
     }
@@ -63,7 +66,7 @@ export function createGrpcHandler(dispatcher: Dispatcher): (exchange: Exchange) 
       method: request.method,
       url: path,
       header: protocolHeaders(exchange),
-      body: drain(frame),
+      body,
       signal: session.signal,
       contextValues: createContextValues().set(exchangeKey, exchange),
     });
@@ -96,11 +99,6 @@ function protocolHeaders({ request }: Exchange): Headers {
     if (typeof value === "string") headers.set(name, value);
   }
   return headers;
-}
-
-/** Empties the list as it goes, so that a long-lived stream does not keep its request. */
-async function* drain(chunks: Uint8Array[]): AsyncGenerator<Uint8Array> {
-  yield* chunks.splice(0);
 }
 
 async function send(exchange: Exchange, answer: UniversalServerResponse): Promise<void> {

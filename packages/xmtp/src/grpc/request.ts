@@ -1,5 +1,4 @@
 import { createGunzip } from "node:zlib";
-import { BinaryReader } from "@bufbuild/protobuf/wire";
 import { RpcError, rpcErrors } from "@postern/rpc";
 import type { Exchange } from "../http/exchange.ts";
 import { Rejection } from "./status.ts";
@@ -11,40 +10,21 @@ export const maxMessageBytes = 25 * 1024 * 1024;
 const prefixBytes = 5;
 const compressedFlag = 1;
 
-/**
- * The one frame of a request, inflated and checked for Connect to decode. Connect could do the
- * reading itself, but outside the server's byte budget.
- */
-export async function readFrame(exchange: Exchange, maxItems: number): Promise<Uint8Array[]> {
+/** The one message of a request, inflated. Connect would read it outside the byte budget. */
+export async function readMessage(exchange: Exchange): Promise<Uint8Array> {
   const frame = await collect(exchange.body(), exchange, prefixBytes + maxMessageBytes);
   if (frame.length < prefixBytes || frame.readUInt32BE(1) !== frame.length - prefixBytes) {
     throw malformed("The body must be exactly one length-prefixed gRPC message");
   }
   const sent = frame.subarray(prefixBytes);
-  const message = frame[0] === compressedFlag ? await inflate(sent, exchange) : sent;
-  limitItems(message, maxItems);
-
-  const prefix = Buffer.alloc(prefixBytes);
-  prefix.writeUInt32BE(message.length, 1);
-  return [prefix, message];
+  return frame[0] === compressedFlag ? inflate(sent, exchange) : sent;
 }
 
-/** Two bytes can spell a list item that takes hundreds to hold, so count them before decoding. */
-export function limitItems(message: Uint8Array, maxItems: number): void {
-  const reader = new BinaryReader(message);
-  // A few fields may stand beside the list.
-  for (let fieldsLeft = maxItems + 8; reader.pos < reader.len; fieldsLeft--) {
-    if (fieldsLeft === 0) {
-      const fault = `The request lists more than ${maxItems} items`;
-      throw new Rejection(fault, rpcErrors.request_too_large);
-    }
-    try {
-      const [field, wireType] = reader.tag();
-      reader.skip(wireType, field);
-    } catch {
-      throw malformed("The message is not a protobuf");
-    }
-  }
+/** A message as the body that Connect expects. */
+export async function* asBody(message: Uint8Array): AsyncGenerator<Uint8Array> {
+  const prefix = Buffer.alloc(prefixBytes);
+  prefix.writeUInt32BE(message.length, 1);
+  yield* [prefix, message];
 }
 
 async function inflate(compressed: Buffer, exchange: Exchange): Promise<Buffer> {

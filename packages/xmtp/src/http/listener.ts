@@ -76,11 +76,12 @@ export class Listener {
     const { dispatcher, logger, handle } = this.#options;
     const isRefused = this.#surplus.size > 0 && this.#surplus.has(remoteEnd(request.socket));
     const exchange = new Exchange(request, response, dispatcher, isRefused);
+    if (isRefused) endConnection(request, response);
+    response.once("finish", () => {
+      // An HTTP/1.1 connection that was busy at `stop` would otherwise stay open for its next call.
+      if (this.#closed && !("stream" in request)) request.socket.end();
+    });
     try {
-      if (isRefused || this.#closed) {
-        if ("stream" in request) request.stream.session?.close();
-        else response.setHeader("connection", "close");
-      }
       setCorsHeaders(exchange);
       if (request.method === "OPTIONS") response.writeHead(204).end();
       else await handle(exchange);
@@ -142,6 +143,12 @@ function createServer({ cleartext, tls, dispatcher: { limits } }: ListenerOption
       cause,
     });
   }
+}
+
+/** Makes this response the connection's last. */
+function endConnection(request: NodeRequest, response: NodeResponse): void {
+  if ("stream" in request) request.stream.session?.close();
+  else response.setHeader("connection", "close");
 }
 
 function remoteEnd({ remoteAddress, remotePort }: Socket): string {

@@ -1,0 +1,51 @@
+import { isUtf8 } from "node:buffer";
+import { type DescField, type DescMessage, ScalarType } from "@bufbuild/protobuf";
+import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
+import { rpcErrors } from "@postern/rpc";
+import { Rejection } from "./status.ts";
+
+/** Leaves room for fields that newer clients add, yet bounds the walk. */
+const fieldsPerItem = 16;
+
+/**
+ * Refuses a message that would not decode, or would decode to too much: two bytes can spell a list
+ * item that takes hundreds to hold. The decoder checks neither counts nor wire types.
+ */
+export function checkShape(schema: DescMessage, message: Uint8Array, maxItems: number): void {
+  let itemsLeft = maxItems;
+  let fieldsLeft = maxItems * fieldsPerItem;
+
+  function walk({ fields }: DescMessage, bytes: Uint8Array): void {
+    const reader = new BinaryReader(bytes);
+    while (reader.pos < reader.len) {
+      const [number, wireType] = reader.tag();
+      const field = fields.find((each) => each.number === number);
+      if (--fieldsLeft < 0 || (field?.fieldKind === "list" && --itemsLeft < 0)) {
+        const fault = `The request holds more than ${maxItems} items`;
+        throw new Rejection(fault, rpcErrors.request_too_large);
+      }
+      if (wireType === WireType.StartGroup || (field && wireType !== wireTypeOf(field))) {
+        throw new Error(`field ${number} has wire type ${wireType}`);
+      }
+      if (!field) reader.skip(wireType);
+      else if (wireType === WireType.Varint) reader.uint64();
+      else if (field.message) walk(field.message, reader.bytes());
+      else if (field.scalar === ScalarType.BYTES) reader.bytes();
+      else if (!isUtf8(reader.bytes())) throw new Error(`field ${number} is not UTF-8`);
+    }
+  }
+
+  try {
+    walk(schema, message);
+  } catch (error) {
+    if (error instanceof Rejection || !(error instanceof Error)) throw error;
+    const fault = `The message is not the protobuf that this call takes: ${error.message}`;
+    throw new Rejection(fault, rpcErrors.invalid_request);
+  }
+}
+
+/** Requests hold no fixed-width numbers and no packed lists. */
+function wireTypeOf({ message, scalar }: DescField): WireType {
+  const isDelimited = message || scalar === ScalarType.BYTES || scalar === ScalarType.STRING;
+  return isDelimited ? WireType.LengthDelimited : WireType.Varint;
+}
