@@ -8,6 +8,7 @@ import { didParam, exampleAddress, exampleDid, resolveDid } from "./definition/r
 
 export { changeDigest, type DidWrite, didWrites, type SigningState } from "./definition/changes.ts";
 export type { DidDocument, DidResolution, VerificationMethod } from "./definition/resolution.ts";
+export { relayErrors };
 
 export const didErrors = defineErrors({
   invalid_did: {

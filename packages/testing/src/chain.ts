@@ -70,6 +70,14 @@ export async function startTestChain(anvilFlags: string[] = []) {
       return contractAddress;
     },
 
+    /** Mines in one block all the transactions that `send` makes. */
+    async inOneBlock(send: () => Promise<unknown>): Promise<void> {
+      await client.setAutomine(false);
+      await send();
+      await client.mine({ blocks: 1 });
+      await client.setAutomine(true);
+    },
+
     /** Opens it as the gateway would, with a relay that may spend. `close` closes these too. */
     async open(options: ChainOptions = {}): Promise<Chain> {
       const relay = { dailyBudget: parseEther("100"), callerQuota: 100_000, ...options.relay };

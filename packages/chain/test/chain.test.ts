@@ -1,0 +1,101 @@
+import { SetupError } from "@postern/rpc";
+import { startTestChain, testAccount, testKey } from "@postern/testing/chain";
+import { outage, startNodeProxy } from "@postern/testing/node-proxy";
+import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
+import { deployContracts, openChain } from "../src/index.ts";
+
+let anvil;
+let proxy;
+
+beforeAll(async () => {
+  anvil = await startTestChain();
+  proxy = await startNodeProxy(anvil.url);
+});
+afterEach(() => {
+  proxy.intercept = undefined;
+});
+afterAll(async () => {
+  await anvil.close();
+  proxy.close();
+});
+
+const unavailable = { code: -32002, data: { reason: "unavailable", retryable: true } };
+
+test("a node that is down does not stop start-up, and its errors hold no URL", async () => {
+  proxy.intercept = outage;
+  const chain = await anvil.open({ url: proxy.url });
+  await expect(chain.check()).rejects.toMatchObject({
+    ...unavailable,
+    message: "The chain is out of reach; try again shortly",
+  });
+  const viemError = await chain.client.getBlockNumber().catch((error) => error);
+  expect(viemError.message).not.toMatch(/secret-key|127\.0/);
+
+  proxy.intercept = undefined;
+  await chain.check();
+});
+
+test("a node that stops answering fails its calls once a probe also goes unanswered", async () => {
+  const chain = await anvil.open({ url: proxy.url });
+  proxy.calls.length = 0;
+  proxy.intercept = () => new Promise(() => {});
+  await expect(chain.check()).rejects.toMatchObject(unavailable);
+  expect(proxy.calls.map(({ method }) => method)).toEqual(["eth_blockNumber", "eth_chainId"]);
+});
+
+test("a slow call is left to finish while the node answers probes", async () => {
+  const chain = await anvil.open({ url: proxy.url });
+  proxy.calls.length = 0;
+  proxy.intercept = async ({ method }, forward) => {
+    if (method !== "eth_chainId") await expect.poll(() => proxy.calls.length).toBeGreaterThan(1);
+    return forward();
+  };
+  await expect(chain.check()).resolves.toBeUndefined();
+});
+
+test("a WebSocket URL works, and reports an outage like any other", async () => {
+  const own = await startTestChain();
+  const chain = await openChain({ url: own.url.replace("http", "ws") });
+  expect(await chain.node.chainId()).toBe(31337);
+  await expect(chain.node.request("eth_getBalance", "nonsense")).rejects.toMatchObject({
+    code: -32602,
+  });
+  await own.close();
+  await expect(chain.check()).rejects.toMatchObject(unavailable);
+  await expect(chain.check()).rejects.toMatchObject(unavailable);
+  await chain.close();
+});
+
+test("addresses and keys are read in any case, with or without 0x", async () => {
+  const chain = await anvil.open({
+    didRegistry: anvil.didRegistry.slice(2).toUpperCase(),
+    relayKey: `${anvil.relayKey.slice(2).toUpperCase()}\n`,
+  });
+  expect(chain.contracts.didRegistry).toBe(anvil.didRegistry);
+  expect(chain.relay.address).toBe(testAccount("relay").address);
+});
+
+test.each([
+  [{ url: "localhost:8545" }, "A chain's URL must start with http://, https://, ws:// or wss://."],
+  [{ didRegistry: "0x1234" }, "The address of the DID registry must be 20 bytes of hex."],
+  [
+    { conversationContract: `0x${"11".repeat(20)}` },
+    "Chain 31337 has no Conversation contract at 0x1111",
+  ],
+  [
+    { relayKey: "ff".repeat(32) },
+    /^POSTERN_RELAY_KEY must be a secp256k1 private key: 32 bytes of hex\.$/,
+  ],
+  [{ relayKey: undefined }, "A relay budget needs POSTERN_RELAY_KEY."],
+  [{ url: undefined, dataDir: "unused" }, "A contract's address needs --chain-url"],
+])("the setting %o is refused in one line", async (options, message) => {
+  const opening = anvil.open(options);
+  await expect(opening).rejects.toThrow(SetupError);
+  await expect(opening).rejects.toThrow(message);
+});
+
+test("deploying from an empty wallet names the wallet", async () => {
+  await expect(deployContracts({ url: anvil.url, key: testKey("pauper") })).rejects.toThrow(
+    `Deploying from ${testAccount("pauper").address} failed: The wallet has too little`,
+  );
+});
