@@ -35,7 +35,7 @@ export class Caller {
     for (let failures = 0; ; failures++) {
       signal?.throwIfAborted();
       if (this.#isClosed) throw clientClosed();
-      const call = new PendingCall(target.name, params, { signal, timeoutMs });
+      const call = new PendingCall(target.name, params, { ...options, timeoutMs });
       this.#send(transport, call);
       try {
         return decodeResult(target, await call.result);

@@ -1,4 +1,5 @@
-export { didErrors } from "@postern/did/definition";
+export { didErrors, relayErrors } from "@postern/did/definition";
+export { identityErrors } from "@postern/identity/definition";
 export { mlsErrors } from "@postern/mls/definition";
 export { postalErrors } from "@postern/postal-service/definition";
 export { encodeJson, type Hex, parseHex, RpcError, rpcErrors, toHex } from "@postern/rpc";
@@ -6,5 +7,6 @@ export type { ServiceClient } from "./api.ts";
 export { type Client, type ClientOptions, createClient } from "./client.ts";
 export { TransportError, type TransportFault } from "./errors.ts";
 export { paginate } from "./paginate.ts";
+export * from "./signing.ts";
 export type { SubscribeOptions, Subscription } from "./subscription.ts";
 export type { CallOptions } from "./transport/pending-call.ts";

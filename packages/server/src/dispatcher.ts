@@ -11,7 +11,7 @@ import { type Limits, withDefaultLimits } from "./limits.ts";
 import { loggableError } from "./loggable-error.ts";
 import { Metrics } from "./metrics.ts";
 import type { OpenSubscription } from "./open-subscription.ts";
-import { type CheckResult, type ReadinessCheck, readinessProbe } from "./readiness.ts";
+import { type Readiness, type ReadinessCheck, readinessProbe } from "./readiness.ts";
 import { Registry } from "./registry.ts";
 import { Session } from "./session.ts";
 
@@ -33,6 +33,8 @@ export interface DispatcherOptions {
   allowedOrigins?: readonly string[];
   /** What `/readyz` asks, by name. */
   checks?: Readonly<Record<string, ReadinessCheck>>;
+  /** Reported beside `checks`, but the server is ready without them. */
+  advisoryChecks?: Readonly<Record<string, ReadinessCheck>>;
   /** How the server names itself in its OpenRPC document. */
   info?: OpenRpcDocument["info"];
 }
@@ -47,7 +49,7 @@ export class Dispatcher {
   readonly origins: OriginPolicy;
   readonly rateLimiter: RateLimiter | undefined;
   readonly addressOf: (peer: Peer) => string;
-  readonly checkReadiness: () => Promise<CheckResult[]>;
+  readonly checkReadiness: () => Promise<Readiness>;
   readonly connections: Capacity;
   readonly callsInFlight: Capacity;
   readonly queuedBytes: Capacity;
@@ -70,7 +72,7 @@ export class Dispatcher {
     this.origins = new OriginPolicy(options.allowedOrigins);
     this.rateLimiter = options.rateLimit && new RateLimiter(options.rateLimit);
     this.addressOf = addressResolver(options.trustedProxies ?? []);
-    this.checkReadiness = readinessProbe(options.checks ?? {});
+    this.checkReadiness = readinessProbe(options.checks ?? {}, options.advisoryChecks ?? {});
 
     this.connections = new Capacity(this.limits.connections, "connections");
     this.callsInFlight = new Capacity(this.limits.callsInFlight, "calls in flight");

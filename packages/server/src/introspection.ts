@@ -20,7 +20,7 @@ export function createIntrospectionModule(
       version: info.version,
       uptimeSeconds: Math.floor((performance.now() - startedAt) / 1000),
       services: dispatcher.registry.namespaces,
-      checks: await dispatcher.checkReadiness(),
+      checks: (await dispatcher.checkReadiness()).checks,
       traffic: {
         connections: dispatcher.connections.used,
         subscriptions: dispatcher.subscriptions.size,

@@ -1,22 +1,28 @@
 /** Resolves while the thing answers, and rejects or hangs while it does not. */
 export type ReadinessCheck = () => Promise<unknown>;
 
-export interface CheckResult {
-  name: string;
-  ok: boolean;
+type Checks = Readonly<Record<string, ReadinessCheck>>;
+
+export interface Readiness {
+  isReady: boolean;
+  checks: { name: string; ok: boolean }[];
 }
 
-const checkTimeoutMs = 3000;
+const checkTimeoutMs = 2000;
 
 /** Callers at the same moment share one round of checks, since anyone may ask for it. */
-export function readinessProbe(
-  checks: Readonly<Record<string, ReadinessCheck>>,
-): () => Promise<CheckResult[]> {
-  let round: Promise<CheckResult[]> | undefined;
+export function readinessProbe(required: Checks, advisory: Checks): () => Promise<Readiness> {
+  async function runRound(): Promise<Readiness> {
+    const all = Object.entries({ ...required, ...advisory });
+    const checks = await Promise.all(
+      all.map(async ([name, check]) => ({ name, ok: await passes(check) })),
+    );
+    return { isReady: checks.every(({ name, ok }) => ok || !(name in required)), checks };
+  }
+
+  let round: Promise<Readiness> | undefined;
   return () => {
-    round ??= Promise.all(
-      Object.entries(checks).map(async ([name, check]) => ({ name, ok: await passes(check) })),
-    ).finally(() => {
+    round ??= runRound().finally(() => {
       round = undefined;
     });
     return round;

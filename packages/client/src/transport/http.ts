@@ -47,7 +47,7 @@ export class HttpTransport implements Transport {
     try {
       const response = await this.#fetch(this.#url, {
         method: "POST",
-        headers: this.#headers,
+        headers: Object.assign({}, this.#headers, ...calls.map(({ headers }) => headers)),
         body: requestText(calls),
         signal: controller.signal,
       });

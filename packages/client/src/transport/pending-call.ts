@@ -5,6 +5,8 @@ export interface CallOptions {
   signal?: AbortSignal;
   /** For each attempt. `Infinity` waits for ever. */
   timeoutMs?: number;
+  /** Added to the HTTP request that carries the call. A WebSocket has no place for them. */
+  headers?: Record<string, string>;
 }
 
 export interface Transport {
@@ -20,6 +22,7 @@ let lastId = 0;
 export class PendingCall {
   readonly id = ++lastId;
   readonly text: string;
+  readonly headers: CallOptions["headers"];
   readonly result: Promise<unknown>;
   /** Set by the transport, to let go of a call that has settled. */
   onSettled: (() => void) | undefined;
@@ -27,7 +30,9 @@ export class PendingCall {
   onResult: ((result: unknown) => void) | undefined;
   #settle: ((isResult: boolean, value: unknown) => void) | undefined;
 
-  constructor(method: string, params: unknown, { signal, timeoutMs = Infinity }: CallOptions) {
+  constructor(method: string, params: unknown, options: CallOptions) {
+    const { signal, timeoutMs = Infinity } = options;
+    this.headers = options.headers;
     this.text = encodeJson({ jsonrpc: "2.0", id: this.id, method, params });
     this.result = new Promise((resolve, reject) => {
       const abort = () => this.fail(signal?.reason);

@@ -6,8 +6,8 @@ export function addOperatorRoutes(app: FastifyInstance, dispatcher: Dispatcher):
   app.get("/healthz", async () => ({ ok: true }));
 
   app.get("/readyz", async (_, reply) => {
-    const checks = await dispatcher.checkReadiness();
-    const ok = !dispatcher.isStopping && checks.every((check) => check.ok);
+    const { isReady, checks } = await dispatcher.checkReadiness();
+    const ok = isReady && !dispatcher.isStopping;
     reply.code(ok ? 200 : 503);
     return { ok, checks };
   });
