@@ -1,0 +1,37 @@
+import { existsSync } from "node:fs";
+import { prune } from "@postern/mls";
+import type { Command } from "commander";
+import { openGatewayDatabase } from "../../backends.ts";
+import { retentionOf } from "../../modules.ts";
+import { type GatewaySettings, gatewayDefaults } from "../../options.ts";
+import { addFlags } from "../flags.ts";
+import { retentionFlags, storageFlags } from "../shared-flags.ts";
+import { refuse, yesOrNo } from "../values.ts";
+
+export function configure(command: Command): void {
+  const readFlags = addFlags<GatewaySettings & { dryRun: boolean }>(command, {
+    Options: { dryRun: { help: "Count, and remove nothing", read: yesOrNo }, ...retentionFlags },
+    Database: storageFlags,
+  });
+  command
+    .addHelpText(
+      "after",
+      "\nExample:\n  postern prune --dry-run --database-url postgres://localhost/postern",
+    )
+    .action(async () => {
+      const { settings } = readFlags();
+      const { dryRun, databaseUrl, dataDir = gatewayDefaults.dataDir } = settings;
+      if (!databaseUrl && !existsSync(dataDir)) {
+        refuse(`there is no database in ${dataDir}; give --data-dir or --database-url`);
+      }
+      const database = await openGatewayDatabase(settings);
+      try {
+        const rows = await prune(database, { dryRun, retention: retentionOf(settings) });
+        console.log(
+          `${dryRun ? "Would remove" : "Removed"}: group messages ${rows.groupMessages}, welcomes ${rows.welcomes}, installations ${rows.installations}, key packages ${rows.keyPackages}`,
+        );
+      } finally {
+        await database.close();
+      }
+    });
+}

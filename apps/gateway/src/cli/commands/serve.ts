@@ -1,0 +1,52 @@
+import { once } from "node:events";
+import { didYouMean } from "@postern/rpc";
+import type { Command } from "commander";
+import type { Logger } from "pino";
+import { collectDefaultMetrics } from "prom-client";
+import { startGateway } from "../../gateway.ts";
+import { banner } from "../banner.ts";
+import type { Variables } from "../dotenv.ts";
+import { addFlags, namesOf } from "../flags.ts";
+import { createLogger, isPretty } from "../logger.ts";
+import { type ServeSettings, serveFlagGroups, serveFlags } from "../serve-flags.ts";
+import { stopSignal } from "../stop-signal.ts";
+
+/** Variables of the other commands, which may share a `.env` with this one. */
+const otherVariables = ["URL", "API_KEY", "DOTENV", "FROM", "TIMEOUT", "DRY_RUN"];
+
+export function configure(command: Command): void {
+  const readFlags = addFlags<ServeSettings>(command, serveFlagGroups);
+  command.action(async () => {
+    const { settings: given, variables } = readFlags();
+    const settings = {
+      ...given,
+      apiKeys: [...(given.apiKeys ?? []), ...(given.apiKeysFile ?? [])],
+    };
+    const logger = await createLogger(settings);
+    warnOfUnknownVariables(variables, logger);
+
+    const stop = stopSignal();
+    const gateway = await startGateway({ ...settings, logger });
+    collectDefaultMetrics({ register: gateway.dispatcher.metrics.registry });
+    const { url, wsUrl, xmtp, services } = gateway;
+    if (!isPretty(settings)) logger.info({ url, wsUrl, xmtp, services }, "Listening");
+    // On standard error, so that piped logs stay JSON and the curl line can still be copied.
+    if (settings.logFormat !== "json") console.error(banner(gateway, settings));
+
+    if (!stop.aborted) await once(stop, "abort");
+    logger.info("Stopping");
+    await gateway.close();
+    logger.info("Stopped");
+  });
+}
+
+function warnOfUnknownVariables(variables: Variables, logger: Logger): void {
+  const known = [
+    ...Object.entries(serveFlags).map(([key, flag]) => namesOf(key, flag).variable),
+    ...otherVariables.map((name) => `POSTERN_${name}`),
+  ];
+  for (const name of Object.keys(variables)) {
+    if (!name.startsWith("POSTERN_") || known.includes(name)) continue;
+    logger.warn(`${name} is not a setting and has no effect${didYouMean(name, known)}`);
+  }
+}

@@ -1,0 +1,49 @@
+import { BlockList, isIP } from "node:net";
+import type { RateLimit, ServerOptions } from "@postern/server";
+import { type GatewayOptions, gatewayDefaults, serviceNames } from "./options.ts";
+import { version } from "./version.ts";
+
+export function serverOptions(options: GatewayOptions): Omit<ServerOptions, "modules"> {
+  return {
+    info: { title: "Postern", version },
+    host: options.host ?? gatewayDefaults.host,
+    port: options.port ?? gatewayDefaults.port,
+    logger: options.logger,
+    pingIntervalMs: options.pingIntervalMs,
+    shutdownGraceMs: options.shutdownGraceMs,
+    apiKeys: options.apiKeys,
+    anonymousScopes: options.anonymousScopes,
+    // One list of keys then suits every gateway of a split deployment.
+    extraScopeNames: serviceNames,
+    rateLimit: rateLimitOf(options),
+    trustedProxies: options.trustedProxies,
+    allowedOrigins: options.allowedOrigins,
+    limits: {
+      requestBytes: options.maxRequestBytes,
+      responseBytes: options.maxResponseBytes,
+      batchCalls: options.maxBatchCalls,
+      nestingDepth: options.maxNestingDepth,
+      subscriptionsPerConnection: options.maxSubscriptions,
+      filtersPerConnection: options.maxFilters,
+      connections: options.maxConnections,
+      callsInFlight: options.maxCallsInFlight,
+      queuedBytes: options.maxQueuedBytes,
+    },
+  };
+}
+
+function rateLimitOf(options: GatewayOptions): RateLimit | undefined {
+  const { host = gatewayDefaults.host } = options;
+  const callsPerSecond = options.rateLimit ?? (isLoopback(host) ? 0 : gatewayDefaults.rateLimit);
+  if (callsPerSecond === 0) return undefined;
+  const burst = options.rateLimitBurst ?? callsPerSecond * gatewayDefaults.burstSeconds;
+  return { callsPerSecond, burst };
+}
+
+function isLoopback(host: string): boolean {
+  if (!isIP(host)) return host.toLowerCase() === "localhost";
+  const loopback = new BlockList();
+  loopback.addSubnet("127.0.0.0", 8);
+  loopback.addAddress("::1", "ipv6");
+  return loopback.check(host, isIP(host) === 6 ? "ipv6" : "ipv4");
+}
