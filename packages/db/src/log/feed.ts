@@ -1,0 +1,197 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { rpcErrors } from "@postern/rpc";
+import pLimit from "p-limit";
+import type { ReadOptions } from "../database.ts";
+import type { Run } from "./reader.ts";
+import { Subscriber, type Topic } from "./subscriber.ts";
+
+export type ReadRuns<Item> = (
+  topics: string[],
+  cursors: bigint[],
+  options: ReadOptions,
+) => Promise<Run<Item>[]>;
+
+/** The id to start after in each topic, keyed by the topic's hex. */
+export type Cursors = ReadonlyMap<string, { cursor: bigint }>;
+
+const topicsPerRead = 2000;
+/** So that a crowd of reconnecting clients cannot fill the pool or the heap. */
+const concurrentCatchUps = 4;
+const outageRetryMs = 250;
+
+/**
+ * Delivers a log to this process's subscribers. Every row comes from a query that starts at a
+ * cursor, so a wake-up may be late, repeated or needless and still do no harm.
+ *
+ * A follower is either behind, and reads for itself as fast as its subscriber consumes, or live,
+ * and shares the feed's one read of each woken topic.
+ */
+export class Feed<Item> {
+  readonly #read: ReadRuns<Item>;
+  readonly #topics = new Map<string, Topic<Item>>();
+  readonly #subscribers = new Set<Subscriber<Item>>();
+  /** Topics that may have rows which their live followers lack, longest waiting first. */
+  readonly #stale = new Set<Topic<Item>>();
+  readonly #whenFree = pLimit(concurrentCatchUps);
+  #wakeUps = 0;
+  #isRefreshing = false;
+  #isClosed = false;
+
+  constructor(read: ReadRuns<Item>) {
+    this.#read = read;
+  }
+
+  async *follow(cursors: Cursors, signal: AbortSignal): AsyncGenerator<Item, void, undefined> {
+    const subscriber = new Subscriber<Item>();
+    const leave = this.#join(subscriber, cursors);
+    // At once, since a reader that has stalled may never run this generator again.
+    signal.addEventListener("abort", leave);
+    try {
+      while (!signal.aborted) {
+        if (this.#isClosed) throw rpcErrors.unavailable("the server is stopping");
+        if (subscriber.behind.size > 0) await this.#catchUp(subscriber);
+        else if (subscriber.isEmpty) await subscriber.sleep();
+
+        const items = subscriber.take();
+        while (items.length > 0 && !signal.aborted) yield items.pop() as Item;
+      }
+    } finally {
+      signal.removeEventListener("abort", leave);
+      leave();
+    }
+  }
+
+  wake(hexes: Iterable<string> = this.#topics.keys()): void {
+    this.#wakeUps++;
+    for (const hex of hexes) {
+      const topic = this.#topics.get(hex);
+      if (!topic) continue;
+      topic.wokenAt = this.#wakeUps;
+      this.#markStale(topic);
+    }
+  }
+
+  /** Ends every stream with `unavailable`, which tells its client to resume elsewhere. */
+  close(): void {
+    this.#isClosed = true;
+    for (const subscriber of this.#subscribers) subscriber.wake();
+  }
+
+  /** Returns the function that undoes it, which may be called twice. */
+  #join(subscriber: Subscriber<Item>, cursors: Cursors): () => void {
+    const followers = Array.from(cursors, ([hex, { cursor }]) => {
+      const topic = this.#topics.get(hex) ?? { hex, followers: new Set(), wokenAt: 0 };
+      const follower = { subscriber, topic, cursor };
+      this.#topics.set(hex, topic);
+      topic.followers.add(follower);
+      subscriber.behind.add(follower);
+      return follower;
+    });
+    this.#subscribers.add(subscriber);
+
+    return () => {
+      if (!this.#subscribers.delete(subscriber)) return;
+      for (const follower of followers) {
+        const { topic } = follower;
+        topic.followers.delete(follower);
+        if (topic.followers.size === 0) this.#topics.delete(topic.hex);
+      }
+      subscriber.behind.clear();
+      subscriber.wake();
+    };
+  }
+
+  async #catchUp(subscriber: Subscriber<Item>): Promise<void> {
+    const startedAt = this.#wakeUps;
+    const followers = firstOf(subscriber.behind, topicsPerRead);
+    const hexes = followers.map(({ topic }) => topic.hex);
+    const cursors = followers.map(({ cursor }) => cursor);
+    const runs = await this.#whenFree(() =>
+      this.#subscribers.has(subscriber) ? this.#read(hexes, cursors, {}) : [],
+    ).catch(waitOutOutage);
+
+    for (const [at, follower] of followers.entries()) {
+      const run = runs[at];
+      if (!run || !subscriber.behind.delete(follower)) break;
+      subscriber.accept(follower, run);
+      // An unfinished topic goes to the back, so that a long one cannot hold up the rest.
+      if (!run.complete) subscriber.behind.add(follower);
+      // The feed passed this follower over for rows that this read may have been too early for.
+      else if (follower.topic.wokenAt > startedAt) this.#markStale(follower.topic);
+    }
+  }
+
+  #markStale(topic: Topic<Item>): void {
+    this.#stale.add(topic);
+    if (this.#isRefreshing) return;
+    this.#isRefreshing = true;
+    queueMicrotask(async () => {
+      while (this.#stale.size > 0 && !this.#isClosed) await this.#refresh();
+      this.#isRefreshing = false;
+    });
+  }
+
+  async #refresh(): Promise<void> {
+    const wanted: { topic: Topic<Item>; from: bigint }[] = [];
+    for (const topic of firstOf(this.#stale, topicsPerRead)) {
+      this.#stale.delete(topic);
+      const from = lowestLiveCursor(topic);
+      if (from !== undefined) wanted.push({ topic, from });
+    }
+    if (wanted.length === 0) return;
+
+    const hexes = wanted.map(({ topic }) => topic.hex);
+    const cursors = wanted.map(({ from }) => from);
+    let runs: Run<Item>[];
+    try {
+      // A replica would rarely have rows this new.
+      runs = await this.#read(hexes, cursors, { primary: true }).catch(waitOutOutage);
+    } catch {
+      // Each subscriber now reads for itself, and so is told of the fault if it lasts.
+      for (const { topic } of wanted) {
+        for (const follower of topic.followers) follower.subscriber.fallBehind(follower);
+      }
+      return;
+    }
+
+    for (const { topic } of wanted.slice(runs.length)) this.#stale.add(topic);
+    for (const [at, { topic, from }] of wanted.entries()) {
+      const run = runs[at];
+      if (run && run.items.length > 0) this.#deliver(topic, from, run);
+    }
+  }
+
+  #deliver(topic: Topic<Item>, from: bigint, run: Run<Item>): void {
+    if (!run.complete) this.#stale.add(topic);
+    for (const follower of topic.followers) {
+      const { subscriber } = follower;
+      if (subscriber.behind.has(follower)) continue;
+      // It went live during the read, at a point that the run does not reach back to.
+      if (follower.cursor < from) this.#stale.add(topic);
+      else if (subscriber.isFull) subscriber.fallBehind(follower);
+      else subscriber.accept(follower, run);
+    }
+  }
+}
+
+/** A stream outlasts an outage: the read counts as having reached no topic, and is made again. */
+async function waitOutOutage(error: unknown): Promise<never[]> {
+  if (!rpcErrors.unavailable.is(error)) throw error;
+  await sleep(outageRetryMs);
+  return [];
+}
+
+function lowestLiveCursor<Item>({ followers }: Topic<Item>): bigint | undefined {
+  let lowest: bigint | undefined;
+  for (const follower of followers) {
+    if (follower.subscriber.behind.has(follower)) continue;
+    if (lowest === undefined || follower.cursor < lowest) lowest = follower.cursor;
+  }
+  return lowest;
+}
+
+function firstOf<Value>(values: Set<Value>, count: number): Value[] {
+  const first: Value[] = [];
+  for (const value of values) if (first.push(value) === count) break;
+  return first;
+}

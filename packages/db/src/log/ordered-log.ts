@@ -1,0 +1,56 @@
+import type { Database } from "../database.ts";
+import { type CommittedBatch, GroupCommit } from "../group-commit.ts";
+import { type Cursors, Feed } from "./feed.ts";
+import { type LogTable, Projection, qualifiedName, type Stamp } from "./layout.ts";
+import { LogReader } from "./reader.ts";
+import { decodeWakeUp } from "./wake-ups.ts";
+import { createWriter, type Receipt } from "./writer.ts";
+
+export interface OrderedLogOptions<Entry, Item, TopicKey extends keyof Entry & string>
+  extends LogTable<Entry> {
+  topic: TopicKey;
+  /** Makes what readers get. It runs once for all the live subscribers of a row. */
+  present(row: Stamp & Entry): Item;
+  onCommit?: ((batch: CommittedBatch) => void) | undefined;
+}
+
+/** An append-only table of many topics, each of whose rows become visible in id order. */
+export interface OrderedLog<Entry, Item, TopicKey extends keyof Entry = never>
+  extends Pick<LogReader<Entry, Item>, "page" | "newest"> {
+  /** Stores all the entries or none, and answers by position once they are committed. */
+  append(entries: Entry[]): Promise<(Receipt & Pick<Entry, TopicKey>)[]>;
+  /** Yields each topic's rows after its cursor until the signal aborts, outlasting outages. */
+  follow(cursors: Cursors, signal: AbortSignal): AsyncGenerator<Item, void, undefined>;
+  /** Ends the streams, and waits for writes under way. */
+  close(): Promise<void>;
+}
+
+export async function openOrderedLog<Entry, Item, TopicKey extends keyof Entry & string>(
+  database: Database,
+  options: OrderedLogOptions<Entry, Item, TopicKey>,
+): Promise<OrderedLog<Entry, Item, TopicKey>> {
+  const projection = new Projection<Entry>(options);
+  const reader = new LogReader(database, options, options.present);
+  const writes = new GroupCommit({
+    commit: createWriter<Entry, TopicKey>(database, options),
+    sizeOf: (entry: Entry) => projection.sizeOf(entry),
+    onCommit: options.onCommit,
+  });
+  const feed = new Feed<Item>(reader.runs.bind(reader));
+  // This process's own writes wake it the same way, even those whose answer it never got.
+  const stopListening = await database.listen(qualifiedName(options.table), {
+    onNotify: (payload) => feed.wake(decodeWakeUp(payload)),
+    onResume: () => feed.wake(),
+  });
+
+  return {
+    append: (entries) => writes.write(entries),
+    page: reader.page.bind(reader),
+    newest: reader.newest.bind(reader),
+    follow: (cursors, signal) => feed.follow(cursors, signal),
+    async close() {
+      feed.close();
+      await Promise.all([writes.settled(), stopListening()]);
+    },
+  };
+}

@@ -1,0 +1,75 @@
+import { toHexDigits } from "@postern/rpc";
+import type { Database } from "../database.ts";
+import type { RawRow } from "../driver.ts";
+import { type LogTable, Projection, qualifiedName, type Stamp, toBigInt } from "./layout.ts";
+import { encodeWakeUps } from "./wake-ups.ts";
+
+export interface Receipt extends Stamp {
+  /** Whether the entry was there already, in which case the stamp is its first one. */
+  duplicate: boolean;
+}
+
+/** Gives the function that stores one batch. With no duplicate in it, that is one round trip. */
+export function createWriter<Entry, TopicKey extends keyof Entry & string>(
+  database: Database,
+  log: LogTable<Entry> & { topic: TopicKey },
+): (entries: Entry[]) => Promise<(Receipt & Pick<Entry, TopicKey>)[]> {
+  const name = qualifiedName(log.table);
+  const { fields } = new Projection<Entry>(log);
+  const columns = fields.map(({ column }) => column.name).join(", ");
+  const arrays = fields.map(({ column }, at) => `$${at + 1}::${column.getSQLType()}[]`);
+  const batch = `unnest(${arrays.join(", ")}) with ordinality as entry (${columns}, ordinal)`;
+  const topics = arrays[fields.findIndex(({ key }) => key === log.topic)];
+
+  // No row can be formed, and so no id drawn, before `locked` has run. The statement's snapshot
+  // is older than its locks, but nothing here reads through it: `on conflict` sees the present.
+  // Clients sort by time, so each row of a batch is stamped a nanosecond after the last.
+  const insert = `
+    with locked as materialized (
+      select (extract(epoch from clock_timestamp()) * 1000000)::bigint * 1000 as now_ns,
+        (select count(pg_notify('${name}', payload))
+          from unnest($${fields.length + 1}::text[]) as payload)
+      from postern.lock_topics('${name}', ${topics})
+    )
+    insert into ${name} (created_ns, ${columns})
+    select now_ns + ordinal - 1, ${columns} from locked, ${batch} order by ordinal
+    on conflict (digest) do nothing
+    returning id, created_ns`;
+
+  const lookUp = `
+    select id, created_ns
+    from (select ${log.digest} as wanted, ordinal from ${batch}) as entry
+    cross join lateral (select id, created_ns from ${name} where digest = wanted limit 1) as stored
+    order by ordinal`;
+
+  return async (entries) => {
+    const params = fields.map(({ key }) => entries.map((entry) => entry[key]));
+    const woken = new Set(entries.map((entry) => toHexDigits(entry[log.topic] as Uint8Array)));
+    const wakeUps = encodeWakeUps(woken);
+
+    const receiptOf = ([id, createdNs]: RawRow, at: number, duplicate: boolean) => {
+      const receipt: Receipt = {
+        id: toBigInt(id),
+        [log.topic]: entries[at]?.[log.topic],
+        createdNs: toBigInt(createdNs),
+        duplicate,
+      };
+      return receipt as Receipt & Pick<Entry, TopicKey>;
+    };
+
+    const fresh = new Set<unknown>();
+    for (;;) {
+      const inserted = await database.writeRows(insert, [...params, wakeUps]);
+      if (inserted.length === entries.length)
+        return inserted.map((row, at) => receiptOf(row, at, false));
+
+      for (const [id] of inserted) fresh.add(id);
+      // A statement of its own, to see the rows of writers that the insert had to wait for.
+      const stored = await database.readRows(lookUp, params, { primary: true });
+      // If one is missing, it was pruned between the two statements and can be stored anew.
+      if (stored.length === entries.length) {
+        return stored.map((row, at) => receiptOf(row, at, !fresh.delete(row[0])));
+      }
+    }
+  };
+}

@@ -1,0 +1,106 @@
+import { type Database, type Drizzle, lockTopics, plainBytes } from "@postern/db";
+import { toHexDigits } from "@postern/rpc";
+import { type SQL, sql } from "drizzle-orm";
+import { installations, keyPackages } from "./tables.ts";
+
+export interface Upload {
+  installationKey: Uint8Array;
+  keyPackage: Uint8Array;
+  createdNs: bigint;
+  expiresNs: bigint;
+}
+
+/** Adds packages to the history. Each installation's last new one becomes its current one. */
+export function storeKeyPackages(database: Database, uploads: Upload[]): Promise<void> {
+  const keys = uploads.map(({ installationKey }) => installationKey);
+  return database.transaction(async (tx) => {
+    await lockTopics(tx, "mls.key_packages", keys);
+    // A copied installation's package goes in first, or the backfiller would put it in last.
+    await appendToHistory(tx, sql`installation_key = any(${sql.param(keys)}::bytea[])`);
+
+    const { installationKey, keyPackage, createdNs, expiresNs } = keyPackages;
+    const added = await tx
+      .insert(keyPackages)
+      .values(uploads)
+      .onConflictDoNothing({ target: keyPackages.digest })
+      .returning({ installationKey, keyPackage, createdNs, expiresNs });
+    if (added.length > 0) await makeCurrent(tx, added);
+    // A repeat replaces nothing, but it does serve an installation whose package was pruned.
+    if (added.length < uploads.length) {
+      await tx.insert(installations).values(lastOfEach(uploads)).onConflictDoNothing();
+    }
+  });
+}
+
+type Installation = typeof installations.$inferInsert;
+type HistoryRow = Omit<Installation, "updatedNs" | "isAppended">;
+
+function lastOfEach(rows: HistoryRow[]): Installation[] {
+  const last = new Map(rows.map((row) => [toHexDigits(row.installationKey), row]));
+  return Array.from(last.values(), (row) => ({
+    ...row,
+    updatedNs: row.createdNs,
+    isAppended: true,
+  }));
+}
+
+async function makeCurrent(tx: Drizzle, rows: HistoryRow[]): Promise<void> {
+  await tx
+    .insert(installations)
+    .values(lastOfEach(rows))
+    .onConflictDoUpdate({
+      target: installations.installationKey,
+      set: {
+        keyPackage: sql`excluded.key_package`,
+        updatedNs: sql`excluded.updated_ns`,
+        expiresNs: sql`excluded.expires_ns`,
+      },
+    });
+}
+
+/** Puts the current packages of the matching installations in the history, if they are not yet. */
+export async function appendToHistory(tx: Drizzle, matching: SQL): Promise<void> {
+  await tx.execute(sql`
+    with appended as (
+      update ${installations} set is_appended = true where not is_appended and ${matching}
+      returning installation_key, key_package, updated_ns, expires_ns
+    )
+    insert into ${keyPackages} (installation_key, key_package, created_ns, expires_ns)
+    select * from appended
+    on conflict (digest) do nothing`);
+}
+
+const currentQuery = `
+  select key_package from (
+    select key_package, ordinal,
+      sum(octet_length(key_package)) over (rows unbounded preceding) as total
+    from unnest($1::bytea[]) with ordinality as wanted (installation_key, ordinal)
+    left join mls.installations using (installation_key)
+  ) as found where coalesce(total, 0) <= $2 order by ordinal`;
+
+/** Answers by position. Undefined if the packages are past `maxBytes`. */
+export async function findCurrent(
+  database: Database,
+  installationKeys: Uint8Array[],
+  maxBytes: number,
+): Promise<(Uint8Array | null)[] | undefined> {
+  const rows = await database.readRows(currentQuery, [installationKeys, maxBytes]);
+  if (rows.length < installationKeys.length) return undefined;
+  return rows.map(([bytes]) => (bytes instanceof Uint8Array ? plainBytes(bytes) : null));
+}
+
+const historyQuery = `
+  select key_package from (
+    select id, key_package, sum(octet_length(key_package)) over (order by id desc) as total
+    from mls.key_packages where installation_key = $1
+  ) as history where total <= $2 order by id`;
+
+/** The newest packages that fit in `maxBytes`, oldest first. */
+export async function findHistory(
+  database: Database,
+  installationKey: Uint8Array,
+  maxBytes: number,
+): Promise<Uint8Array[]> {
+  const rows = await database.readRows(historyQuery, [installationKey, maxBytes]);
+  return rows.map(([bytes]) => plainBytes(bytes as Uint8Array));
+}
