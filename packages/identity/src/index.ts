@@ -1,1 +1,58 @@
-export {};
+import type { Database } from "@postern/db";
+import { implement, SetupError } from "@postern/rpc";
+import { type Logger, pino } from "pino";
+import { openContractWallets } from "./contract-wallets.ts";
+import { identityService } from "./definition.ts";
+import { identityDefaults, type Limits } from "./limits.ts";
+import { publish } from "./publish.ts";
+import { findInboxIds, readLogs, summariseInbox } from "./queries.ts";
+import { identityMigrations } from "./tables.ts";
+import type { ChainEndpoint } from "./wallet-chain.ts";
+
+export { type ChainEndpoint, identityDefaults };
+
+export interface IdentityOptions extends Partial<Limits> {
+  database: Database;
+  /** Where to check contract wallets, by chain id. Other signers need no chain. */
+  chains?: Record<string, ChainEndpoint>;
+  logger?: Logger;
+  now?: () => number;
+}
+
+export async function createIdentityModule(options: IdentityOptions) {
+  const { database, chains = {}, logger = pino({ enabled: false }), now = Date.now } = options;
+  const limits = readLimits(options);
+  const wallets = await openContractWallets(chains, logger);
+  await database.migrate(identityMigrations);
+
+  return implement(identityService, {
+    publishIdentityUpdate: async ({ update }) => ({
+      sequenceId: await publish(update, { database, wallets, limits, now }),
+    }),
+    getIdentityUpdates: async ({ requests }) => ({
+      responses: await readLogs(database, requests, limits.maxResponseBytes),
+    }),
+    getInboxIds: async ({ identifiers }) => ({
+      inboxIds: await findInboxIds(database, identifiers),
+    }),
+    getInboxState: ({ inboxId }) => summariseInbox(database, inboxId),
+    verifySmartContractWalletSignatures: async ({ signatures }) => ({
+      responses: await wallets.verifyAll(signatures),
+    }),
+  });
+}
+
+function readLimits(given: Partial<Limits>): Limits {
+  const read = (name: keyof Limits) => {
+    const value = given[name];
+    if (value === undefined || value === identityDefaults[name]) return identityDefaults[name];
+    if (Number.isSafeInteger(value) && value >= 1) return value;
+    throw new SetupError(`The identity limit ${name} must be a positive whole number.`);
+  };
+  return {
+    maxLogEntries: read("maxLogEntries"),
+    maxInstallations: read("maxInstallations"),
+    maxUpdateBytes: read("maxUpdateBytes"),
+    maxResponseBytes: read("maxResponseBytes"),
+  };
+}

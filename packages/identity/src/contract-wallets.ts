@@ -1,0 +1,103 @@
+import { type Account, parseAccountId } from "@postern/protocol";
+import { SetupError, toHex, toHexDigits } from "@postern/rpc";
+import { LRUCache } from "lru-cache";
+import type { Logger } from "pino";
+import { identityErrors, type SignatureVerdict } from "./definition.ts";
+import { digestOf } from "./keys.ts";
+import type { ChainEndpoint, WalletChain } from "./wallet-chain.ts";
+
+interface Check {
+  accountId: string;
+  hash: Uint8Array;
+  signature: Uint8Array;
+  blockNumber?: bigint | undefined;
+}
+
+const badAccountId = "accountId must be eip155:<chain id>:<address>";
+/** Of one call's checks, how many wait on chains at once. */
+const concurrency = 8;
+
+/** Checks ERC-1271 and ERC-6492 signatures on the configured chains. */
+export class ContractWallets {
+  readonly #chains: ReadonlyMap<bigint, WalletChain>;
+  /** Keyed by block, since a wallet's owners change. Every client checks the same logs again. */
+  readonly #verdicts = new LRUCache<string, boolean>({ max: 10_000 });
+
+  constructor(chains: ReadonlyMap<bigint, WalletChain>) {
+    this.#chains = chains;
+  }
+
+  /** For a signature in an update, where an unknown chain refuses the update. */
+  async isValid(check: Check & { blockNumber: bigint }): Promise<boolean> {
+    const account = parseAccountId(check.accountId);
+    if (!account)
+      throw identityErrors.malformed_update(badAccountId, { xmtpMessage: badAccountId });
+    const { chainId } = account;
+    const chain = this.#chains.get(chainId);
+    if (chain) return this.#verdictAt(check.blockNumber, chain, account, check);
+
+    throw identityErrors.unknown_chain(this.#describeUnknown(chainId), {
+      chainId: String(chainId),
+      xmtpMessage: `verifier not present for chain ID eip155:${chainId}`,
+    });
+  }
+
+  async verifyAll(checks: Check[]): Promise<SignatureVerdict[]> {
+    const verdicts: SignatureVerdict[] = [];
+    for (let at = 0; at < checks.length; at += concurrency) {
+      const some = checks.slice(at, at + concurrency);
+      verdicts.push(...(await Promise.all(some.map((check) => this.#verify(check)))));
+    }
+    return verdicts;
+  }
+
+  async #verify(check: Check): Promise<SignatureVerdict> {
+    const account = parseAccountId(check.accountId);
+    const chain = account && this.#chains.get(account.chainId);
+    if (!chain) {
+      const error = account ? this.#describeUnknown(account.chainId) : badAccountId;
+      return { isValid: false, blockNumber: null, error };
+    }
+    const blockNumber = check.blockNumber ?? (await chain.latestBlock());
+    const isValid = await this.#verdictAt(blockNumber, chain, account, check);
+    return { isValid, blockNumber, error: null };
+  }
+
+  async #verdictAt(block: bigint, chain: WalletChain, account: Account, check: Check) {
+    const { chainId, address } = account;
+    const hash = toHex(check.hash);
+    const key = [chainId, block, address, hash, toHexDigits(digestOf(check.signature))].join();
+    const verdict =
+      this.#verdicts.get(key) ??
+      (await chain.isValid(address, hash, toHex(check.signature), block));
+    this.#verdicts.set(key, verdict);
+    return verdict;
+  }
+
+  #describeUnknown(chainId: bigint): string {
+    const known = [...this.#chains.keys()].join(", ") || "none";
+    return `this gateway has no endpoint for chain ${chainId}; it has ${known}`;
+  }
+}
+
+export async function openContractWallets(
+  endpoints: Record<string, ChainEndpoint>,
+  logger: Logger,
+): Promise<ContractWallets> {
+  const chains = new Map<bigint, WalletChain>();
+  for (const [chainId, endpoint] of Object.entries(endpoints)) {
+    if (!/^[1-9]\d{0,18}$/.test(chainId)) {
+      throw new SetupError("A contract wallet chain's id must be a positive whole number.");
+    }
+    if (
+      typeof endpoint === "string" &&
+      !(/^https?:\/\//i.test(endpoint) && URL.canParse(endpoint))
+    ) {
+      throw new SetupError(`The endpoint for chain ${chainId} must be an http or https URL.`);
+    }
+    // viem is slow to load, and a gateway with no chains never needs it.
+    const { WalletChain } = await import("./wallet-chain.ts");
+    chains.set(BigInt(chainId), new WalletChain(BigInt(chainId), endpoint, logger));
+  }
+  return new ContractWallets(chains);
+}
