@@ -25,6 +25,7 @@ export interface OfficialOptions
 
 // The SDK's enums are `const`, so they cannot be imported as values.
 const ethereum: IdentifierKind = 0;
+const loopback = ["127.0.0.1", "[::1]", "localhost"];
 
 let databases: string | undefined;
 let clientsMade = 0;
@@ -51,23 +52,21 @@ export async function createOfficialClient(
   { signer = officialSigner(), ...options }: OfficialOptions = {},
 ): Promise<Client> {
   if (grpcUrl === undefined) throw new Error("The gateway does not serve XMTP's gRPC port");
-  const identifier = await signer.getIdentifier();
-  const getIdentifier = () => {
-    // The SDK's first lookup, which follows this call, and its static methods ignore `apiUrl`.
-    Object.assign(ApiUrls, { local: grpcUrl });
-    return identifier;
-  };
-  return Client.create(
-    { ...signer, getIdentifier },
-    {
-      dbPath: join(databaseFolder(), `${++clientsMade}.db3`),
-      disableDeviceSync: true,
-      ...options,
-      env: "local",
-      apiUrl: grpcUrl,
-      historySyncUrl: historyUrl ?? null,
+  const { hostname } = new URL(grpcUrl);
+  if (!loopback.includes(hostname)) throw new Error(`Tests stay on loopback, unlike ${hostname}`);
+  return Client.create(signer, {
+    dbPath: join(databaseFolder(), `${++clientsMade}.db3`),
+    disableDeviceSync: true,
+    ...options,
+    env: "local",
+    historySyncUrl: historyUrl ?? null,
+    // The SDK's first lookup and its static methods dial `ApiUrls[env]`, whatever this says. It
+    // reads this in the same tick as that lookup, so clients made at once cannot cross targets.
+    get apiUrl() {
+      Object.assign(ApiUrls, { local: grpcUrl, dev: grpcUrl, production: grpcUrl });
+      return grpcUrl;
     },
-  );
+  });
 }
 
 function databaseFolder(): string {
