@@ -133,6 +133,9 @@ importers:
       '@postern/identity':
         specifier: workspace:*
         version: link:../../packages/identity
+      '@postern/import':
+        specifier: workspace:*
+        version: link:../../packages/import
       '@postern/mls':
         specifier: workspace:*
         version: link:../../packages/mls
@@ -409,9 +412,6 @@ importers:
 
   packages/identity:
     dependencies:
-      '@bufbuild/protobuf':
-        specifier: 'catalog:'
-        version: 2.17.0
       '@postern/db':
         specifier: workspace:*
         version: link:../db
@@ -446,6 +446,37 @@ importers:
       '@postern/server':
         specifier: workspace:*
         version: link:../server
+      '@postern/testing':
+        specifier: workspace:*
+        version: link:../testing
+
+  packages/import:
+    dependencies:
+      '@bufbuild/protobuf':
+        specifier: 'catalog:'
+        version: 2.17.0
+      '@postern/db':
+        specifier: workspace:*
+        version: link:../db
+      '@postern/identity':
+        specifier: workspace:*
+        version: link:../identity
+      '@postern/mls':
+        specifier: workspace:*
+        version: link:../mls
+      '@postern/rpc':
+        specifier: workspace:*
+        version: link:../rpc
+      drizzle-orm:
+        specifier: 'catalog:'
+        version: 0.45.4(@electric-sql/pglite@0.6.3)(@opentelemetry/api@1.10.0)(pg@8.23.1)(postgres@4.3.0)
+      postgres:
+        specifier: 'catalog:'
+        version: 4.3.0
+    devDependencies:
+      '@postern/protocol':
+        specifier: workspace:*
+        version: link:../protocol
       '@postern/testing':
         specifier: workspace:*
         version: link:../testing
@@ -499,7 +530,7 @@ importers:
         version: 7.3.3
       viem:
         specifier: 'catalog:'
-        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
     devDependencies:
       '@bufbuild/buf':
         specifier: ^1.76.0
@@ -594,6 +625,9 @@ importers:
       '@bufbuild/protoc-gen-es':
         specifier: ~2.10.0
         version: 2.10.2(@bufbuild/protobuf@2.17.0)
+      '@postern/rpc':
+        specifier: workspace:*
+        version: link:../rpc
       '@postern/testing':
         specifier: workspace:*
         version: link:../testing
@@ -3320,6 +3354,11 @@ snapshots:
       '@xmtp/content-type-primitives': 3.0.0
       '@xmtp/node-bindings': 1.9.1
 
+  abitype@1.2.3(typescript@5.4.5)(zod@4.6.7):
+    optionalDependencies:
+      typescript: 5.4.5
+      zod: 4.6.7
+
   abitype@1.2.3(typescript@6.0.3)(zod@4.6.7):
     optionalDependencies:
       typescript: 6.0.3
@@ -3740,6 +3779,22 @@ snapshots:
     dependencies:
       wrappy: 1.0.2
 
+  ox@0.16.4(typescript@5.4.5)(zod@4.6.7):
+    dependencies:
+      '@adraffy/ens-normalize': 1.11.1
+      '@noble/ciphers': 1.3.0
+      '@noble/curves': 1.9.1
+      '@noble/hashes': 1.8.0
+      '@noble/post-quantum': 0.4.1
+      '@scure/bip32': 1.7.0
+      '@scure/bip39': 1.6.0
+      abitype: 1.2.3(typescript@5.4.5)(zod@4.6.7)
+      eventemitter3: 5.0.1
+    optionalDependencies:
+      typescript: 5.4.5
+    transitivePeerDependencies:
+      - zod
+
   ox@0.16.4(typescript@6.0.3)(zod@4.6.7):
     dependencies:
       '@adraffy/ens-normalize': 1.11.1
@@ -4098,6 +4153,24 @@ snapshots:
   unrun@0.2.39:
     dependencies:
       rolldown: 1.0.0-rc.17
+
+  viem@2.58.13(typescript@5.4.5)(zod@4.6.7):
+    dependencies:
+      '@noble/curves': 1.9.1
+      '@noble/hashes': 1.8.0
+      '@scure/bip32': 1.7.0
+      '@scure/bip39': 1.6.0
+      abitype: 1.2.3(typescript@5.4.5)(zod@4.6.7)
+      isows: 1.0.7(ws@8.23.1)
+      ox: 0.16.4(typescript@5.4.5)(zod@4.6.7)
+      ws: 8.23.1
+    optionalDependencies:
+      typescript: 5.4.5
+    transitivePeerDependencies:
+      - bufferutil
+      - fastslhdsa
+      - utf-8-validate
+      - zod
 
   viem@2.58.13(typescript@6.0.3)(zod@4.6.7):
     dependencies:
