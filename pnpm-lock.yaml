@@ -100,12 +100,12 @@ importers:
       preact:
         specifier: ^11.3.0
         version: 11.3.0
-      rolldown:
-        specifier: 1.0.0-rc.17
-        version: 1.0.0-rc.17
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+      vite:
+        specifier: ^8.4.4
+        version: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16)
       zod:
         specifier: 'catalog:'
         version: 4.6.7
@@ -215,27 +215,18 @@ importers:
       '@postern/client':
         specifier: workspace:*
         version: link:../packages/client
-      '@postern/gateway':
-        specifier: workspace:*
-        version: link:../apps/gateway
       '@postern/messaging':
         specifier: workspace:*
         version: link:../packages/messaging
-      '@postern/rpc':
-        specifier: workspace:*
-        version: link:../packages/rpc
-      '@postern/server':
-        specifier: workspace:*
-        version: link:../packages/server
       '@postern/testing':
         specifier: workspace:*
         version: link:../packages/testing
+      postern:
+        specifier: workspace:@postern/gateway@*
+        version: link:../apps/gateway
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
-      zod:
-        specifier: 'catalog:'
-        version: 4.6.7
 
   packages/chain:
     dependencies:
