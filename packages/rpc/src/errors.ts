@@ -57,7 +57,9 @@ export function defineErrors<Reason extends string>(
       const data = { reason, ...(spec.retryable && { retryable: true }), ...details };
       return new RpcError({ code: spec.code, message, data }, options);
     };
-    const is = (error: unknown) => error instanceof RpcError && error.reason === reason;
+    // Not `instanceof RpcError`: the gateway's and the client's tarballs each have their own class.
+    const is = (error: unknown) =>
+      error instanceof Error && "reason" in error && error.reason === reason;
     return [reason, Object.assign(create, spec, { reason, is })];
   });
   return Object.fromEntries(kinds);

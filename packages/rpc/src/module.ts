@@ -9,6 +9,8 @@ export interface CallContext {
   readonly address: string;
   /** The same for all calls on one WebSocket, and new for each HTTP request. */
   readonly connectionId: string;
+  /** Marks the call's log lines. */
+  readonly requestId: string;
 }
 
 type Awaitable<Value> = Value | Promise<Value>;
