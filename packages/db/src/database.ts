@@ -4,6 +4,7 @@ import { type Logger, pino } from "pino";
 import type { Connection, Driver, Drizzle, Listener, PoolStats, RawRow } from "./driver.ts";
 import { asDatabaseError, DatabaseError, forCaller, isConflict } from "./errors.ts";
 import { type Migrations, migrate } from "./migrate.ts";
+import { isPostgresUrl } from "./pool.ts";
 import { openPostgres } from "./postgres.ts";
 import { Replica, type ReplicaStats } from "./replica.ts";
 import { topicLockMigrations } from "./topic-lock.ts";
@@ -102,8 +103,10 @@ export async function openDatabase(options: DatabaseOptions = {}): Promise<Datab
 }
 
 function requirePostgresUrl(flag: string, url: string | undefined): void {
-  if (url === undefined || /^postgres(ql)?:\/\//i.test(url)) return;
-  throw new SetupError(`${flag} must look like postgres://user:password@host:5432/database.`);
+  if (url === undefined || isPostgresUrl(url)) return;
+  throw new SetupError(
+    `${flag} must look like postgres://user:password@host:5432/database, with any special character in the password percent-encoded.`,
+  );
 }
 
 function createDatabase(driver: Driver, replica: Replica | undefined): Database {

@@ -32,12 +32,18 @@ export class Notifications {
   async listen(channel: string, listener: Listener): Promise<() => Promise<void>> {
     this.#sql ??= this.#connect();
     this.#timer ??= setInterval(() => this.#beat(), this.#options.heartbeatMs).unref();
-    await this.#attach(this.#sql, channel, listener);
-    this.#listeners.set(listener, channel);
-    return async () => {
+    const stop = async () => {
       this.#listeners.delete(listener);
       if (this.#listeners.size === 0) await this.close();
     };
+    this.#listeners.set(listener, channel);
+    try {
+      await this.#attach(this.#sql, channel, listener);
+    } catch (error) {
+      await stop();
+      throw error;
+    }
+    return stop;
   }
 
   async close(): Promise<void> {
@@ -55,8 +61,8 @@ export class Notifications {
   async #attach(sql: Sql, channel: string, listener: Listener): Promise<void> {
     await sql.listen(
       channel,
-      (payload) => listener.onNotify(payload),
-      () => listener.onResume(),
+      (payload) => this.#listeners.has(listener) && listener.onNotify(payload),
+      () => this.#listeners.has(listener) && listener.onResume(),
     );
     // Last, so that a heartbeat also vouches for the channel above.
     await sql.listen(this.#heartbeatChannel, () => {

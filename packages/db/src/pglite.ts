@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { PGlite, type PGliteOptions, types } from "@electric-sql/pglite";
 import { SetupError, toHexDigits } from "@postern/rpc";
@@ -8,6 +8,8 @@ import type { Connection, Driver, RawRow } from "./driver.ts";
 import { reasonOf } from "./errors.ts";
 import { lockFolder } from "./folder-lock.ts";
 
+/** The Postgres inside PGlite. Its files open only under the major version that made them. */
+const embeddedMajor = "19";
 const upkeepIntervalMs = 60_000;
 
 // PGlite's own codec for bytes makes a string of each one.
@@ -47,10 +49,12 @@ export async function openPglite(dataDir: string | undefined, logger: Logger): P
         }),
       ),
     async listen(channel, { onNotify }) {
-      const unlisten = await client.listen(`"${channel}"`, onNotify);
-      return async () => {
-        if (client.ready) await unlisten();
-      };
+      // PGlite's own `listen` loses a quoted channel's quotes when it stops.
+      await client.exec(`listen "${channel}"`);
+      const stop = client.onNotification((heardOn, payload) => {
+        if (heardOn === channel) onNotify(payload);
+      });
+      return async () => stop();
     },
     pools: () => ({}),
     async close() {
@@ -70,7 +74,8 @@ async function openFolder(folder: string): Promise<{ client: PGlite; unlock: () 
     const marker = join(folder, "database.creating");
     const files = join(folder, "database");
     if (existsSync(marker)) rmSync(files, { recursive: true, force: true });
-    else if (!existsSync(files)) writeFileSync(marker, "");
+    else if (existsSync(files)) requireSameMajor(files);
+    else writeFileSync(marker, "");
 
     const client = await PGlite.create(files, options);
     rmSync(marker, { force: true });
@@ -80,4 +85,12 @@ async function openFolder(folder: string): Promise<{ client: PGlite; unlock: () 
     if (error instanceof SetupError) throw error;
     throw new SetupError(`Cannot open the embedded database in ${folder}: ${reasonOf(error)}`);
   }
+}
+
+function requireSameMajor(files: string): void {
+  const major = readFileSync(join(files, "PG_VERSION"), "utf8").trim();
+  if (major === embeddedMajor) return;
+  throw new SetupError(
+    `The embedded database in ${files} was made by Postgres ${major}, and this release embeds ${embeddedMajor}. Open it with the release of Postern that made it.`,
+  );
 }

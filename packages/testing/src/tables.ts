@@ -1,4 +1,5 @@
-import type { Database } from "@postern/db";
+import { createHash } from "node:crypto";
+import type { Database, Migrations } from "@postern/db";
 import { is } from "drizzle-orm";
 import { getTableConfig, PgTable } from "drizzle-orm/pg-core";
 
@@ -56,4 +57,9 @@ export async function describeSchema(database: Database, schema: string): Promis
     [schema],
   );
   return rows.map(([line]) => String(line)).sort();
+}
+
+/** A hash of each step. A test pins them, so that editing a released step fails it. */
+export function fingerprints({ steps }: Migrations): string[] {
+  return steps.map((step) => createHash("sha256").update(step).digest("hex").slice(0, 16));
 }
