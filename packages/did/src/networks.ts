@@ -83,9 +83,9 @@ export class Networks {
         outage = error;
       }
     }
-    throw (
-      outage ??
-      didErrors.unknown_network(`This gateway has no node for the network ${quote(network)}`)
+    if (outage) throw outage;
+    throw didErrors.unknown_network(
+      `This gateway has no node for the network ${quote(network)}; a bare address resolves on its own chain`,
     );
   }
 }
