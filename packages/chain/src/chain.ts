@@ -1,13 +1,22 @@
 import { join } from "node:path";
 import { type Hex, parseHex, rpcErrors, SetupError, toHex } from "@postern/rpc";
 import type { Logger } from "pino";
-import { createPublicClient, custom, getContractAddress, type PublicClient } from "viem";
+import {
+  concat,
+  createPublicClient,
+  custom,
+  getContractAddress,
+  type PublicClient,
+  toFunctionSelector,
+  zeroHash,
+} from "viem";
 import { type Contracts, deployAll } from "./contracts/deploy.ts";
+import { chainDefaults } from "./defaults.ts";
 import { startDevelopmentChain } from "./development/development-chain.ts";
 import { developmentAccount } from "./development/journaled-anvil.ts";
 import { Heads } from "./heads.ts";
 import { connectNode } from "./node/connect.ts";
-import { ChainNode } from "./node/node.ts";
+import { ChainNode, NodeError } from "./node/node.ts";
 import { Budget } from "./relay/budget.ts";
 import { accountOf } from "./relay/key.ts";
 import { Relay } from "./relay/relay.ts";
@@ -16,7 +25,7 @@ import { Sender, type SenderTiming } from "./relay/sender.ts";
 export interface RelayOptions extends SenderTiming {
   /** Wei that the relay may spend in a UTC day. Without it, it spends nothing. */
   dailyBudget?: bigint;
-  /** Writes that one caller may have relayed in a UTC day. 100 by default. */
+  /** Writes that one caller may have relayed in a UTC day. */
   callerQuota?: number;
 }
 
@@ -30,7 +39,7 @@ export interface ChainOptions {
   /** Used only with `url`: the development chain has a funded wallet of its own. */
   relayKey?: string;
   relay?: RelayOptions;
-  /** How often to ask for a new block while anything waits for one. 500 ms by default. */
+  /** How often to ask for a new block while anything waits for one. */
   pollIntervalMs?: number;
   /** An anvil binary to run in place of the installed one. */
   anvilPath?: string;
@@ -51,9 +60,14 @@ export interface Chain {
   close(): Promise<void>;
 }
 
-const contractNames = {
-  didRegistry: "DID registry",
-  conversationContract: "Conversation contract",
+/** `view` is a function that only that contract has. */
+const contractKinds = {
+  didRegistry: { name: "DID registry", flag: "--did-registry", view: "changed(address)" },
+  conversationContract: {
+    name: "Conversation contract",
+    flag: "--conversation-contract",
+    view: "lastMessage(bytes32)",
+  },
 } as const;
 
 /** A node that is down does not stop it: calls fail with `unavailable` until the node is back. */
@@ -92,7 +106,8 @@ async function openDevelopment(options: ChainOptions): Promise<Chain> {
 }
 
 async function openRemote(url: string, options: ChainOptions): Promise<Chain> {
-  const { dataDir, logger, now, relay: { dailyBudget = 0n, callerQuota = 100 } = {} } = options;
+  const { dataDir, logger, now } = options;
+  const { dailyBudget = 0n, callerQuota = chainDefaults.callerQuota } = options.relay ?? {};
   const contracts = {
     didRegistry: readAddress("didRegistry", options),
     conversationContract: readAddress("conversationContract", options),
@@ -110,7 +125,7 @@ async function openRemote(url: string, options: ChainOptions): Promise<Chain> {
   const relay = new Relay({ node, address: account?.address, sender, budget, logger });
 
   return prepare({ isDevelopment: false, contracts, node, heads, relay }, sender, () =>
-    requireCode(node, contracts).catch((error) => {
+    checkContracts(node, contracts).catch((error) => {
       if (!rpcErrors.unavailable.is(error)) throw error;
     }),
   );
@@ -152,26 +167,38 @@ function readAddress(contract: keyof Contracts, options: ChainOptions): Hex | un
   if (text === undefined) return undefined;
   const bytes = parseHex(text.trim());
   if (bytes?.length === 20) return toHex(bytes);
-  throw new SetupError(`The address of the ${contractNames[contract]} must be 20 bytes of hex.`);
+  throw new SetupError(
+    `The address of the ${contractKinds[contract].name} must be 20 bytes of hex.`,
+  );
 }
 
 /** For a service that cannot run without the contract. */
 export function requireContract(chain: Chain, contract: keyof Contracts): Hex {
   const address = chain.contracts[contract];
   if (address) return address;
-  const flag = contract === "didRegistry" ? "--did-registry" : "--conversation-contract";
+  const { name, flag } = contractKinds[contract];
   throw new SetupError(
-    `--chain-url needs ${flag}, the address of the ${contractNames[contract]}. Run postern deploy to make one, or leave its service out of --services.`,
+    `--chain-url needs ${flag}, the address of the ${name}. Run postern deploy to make one, or leave its service out of --services.`,
   );
 }
 
-async function requireCode(node: ChainNode, contracts: Partial<Contracts>): Promise<void> {
+async function checkContracts(node: ChainNode, contracts: Partial<Contracts>): Promise<void> {
   const chainId = await node.chainId();
   for (const contract of ["didRegistry", "conversationContract"] as const) {
     const address = contracts[contract];
-    if (!address || (await node.read("eth_getCode", address, "latest")) !== "0x") continue;
+    const { name, view } = contractKinds[contract];
+    if (!address || !(await lacksView(node, address, view))) continue;
     throw new SetupError(
-      `Chain ${chainId} has no ${contractNames[contract]} at ${address}. Check the address, or run postern deploy.`,
+      `Chain ${chainId} has no ${name} at ${address}. Check the address, or run postern deploy.`,
     );
   }
+}
+
+/** Any refusal but a revert is the node's own trouble, and says nothing of the contract. */
+function lacksView(node: ChainNode, to: Hex, view: string): Promise<boolean> {
+  const data = concat([toFunctionSelector(view), zeroHash]);
+  return node.request("eth_call", { to, data }, "latest").then(
+    (result) => result === "0x",
+    (error) => error instanceof NodeError && /revert/i.test(error.message),
+  );
 }

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Hex } from "@postern/rpc";
+import { chainDefaults } from "./defaults.ts";
 import type { ChainNode, Header } from "./node/node.ts";
 
 interface Waiter {
@@ -18,7 +19,7 @@ export class Heads {
   #isPolling = false;
   #isClosed = false;
 
-  constructor(node: ChainNode, pollIntervalMs = 500) {
+  constructor(node: ChainNode, pollIntervalMs: number = chainDefaults.pollIntervalMs) {
     this.#node = node;
     this.pollIntervalMs = pollIntervalMs;
   }

@@ -41,6 +41,29 @@ test("a node that stops answering fails its calls once a probe also goes unanswe
   proxy.intercept = () => new Promise(() => {});
   await expect(chain.check()).rejects.toMatchObject(unavailable);
   expect(proxy.calls.map(({ method }) => method)).toEqual(["eth_blockNumber", "eth_chainId"]);
+
+  // Until it answers a probe, further calls are not even sent.
+  await expect(chain.check()).rejects.toMatchObject(unavailable);
+  expect(proxy.calls.filter(({ method }) => method === "eth_blockNumber")).toHaveLength(1);
+  proxy.intercept = undefined;
+  await expect.poll(() => chain.check()).toBeUndefined();
+});
+
+test("a refusal that quotes the node's URL or its API key is passed on without them", async () => {
+  const chain = await anvil.open({ url: proxy.url });
+  proxy.intercept = () => ({
+    error: { code: -32000, message: `v2: secret-key is over its quota at ${proxy.url}` },
+  });
+  await expect(chain.node.request("eth_blockNumber")).rejects.toMatchObject({
+    code: -32000,
+    message: "v2: [hidden] is over its quota at [hidden]",
+  });
+});
+
+test("the address of the wrong contract is refused at start-up", async () => {
+  await expect(anvil.open({ didRegistry: anvil.conversationContract })).rejects.toThrow(
+    `Chain 31337 has no DID registry at ${anvil.conversationContract}`,
+  );
 });
 
 test("a slow call is left to finish while the node answers probes", async () => {

@@ -33,7 +33,7 @@ export async function deployContracts(options: {
   const account = accountOf(options.key);
   const node = connectNode(options.url);
   const heads = new Heads(node);
-  const sender = new Sender({ node, heads, account });
+  const sender = new Sender({ node, heads, account, receiptTimeoutMs: 10 * 60_000 });
   try {
     const chainId = await node.chainId();
     const [didRegistry, conversationContract] = await deployAll(sender);

@@ -3,18 +3,16 @@ import type { Logger } from "pino";
 import { HttpRequestError, ResponseBodyTooLargeError, RpcRequestError } from "viem";
 import { getHttpRpcClient, getWebSocketRpcClient } from "viem/utils";
 import { ChainNode, chainUnavailable, NodeError, type Transport } from "./node.ts";
+import { redactorFor } from "./redact.ts";
+import { Watchdog } from "./watchdog.ts";
 
 const maxResponseBytes = 32 * 1024 * 1024;
 const callTimeoutMs = 30_000;
-/** A call that takes this long has the node probed, which tells a slow query from a dead node. */
-const suspicionMs = 1500;
-const probeTimeoutMs = 3000;
 
 interface Connection {
   exchange(
     body: { method: string; params: readonly unknown[] },
-    timeout: number,
-    signal?: AbortSignal,
+    signal: AbortSignal,
   ): Promise<{ result?: unknown; error?: WireError }>;
   /** Lets go of any socket. A later exchange opens another. */
   drop(): void;
@@ -23,8 +21,8 @@ interface Connection {
 function overHttp(url: string): Connection {
   const client = getHttpRpcClient(url, { maxResponseBodySize: maxResponseBytes });
   return {
-    exchange: (body, timeout, signal) =>
-      client.request({ body, timeout, fetchOptions: { signal } }),
+    exchange: (body, signal) =>
+      client.request({ body, timeout: callTimeoutMs, fetchOptions: { signal } }),
     drop() {},
   };
 }
@@ -32,9 +30,9 @@ function overHttp(url: string): Connection {
 function overWebSocket(url: string): Connection {
   let socket: Awaited<ReturnType<typeof getWebSocketRpcClient>> | undefined;
   return {
-    async exchange(body, timeout) {
+    async exchange(body) {
       socket = await getWebSocketRpcClient(url, { keepAlive: false, reconnect: false });
-      return socket.requestAsync({ body, timeout });
+      return socket.requestAsync({ body, timeout: callTimeoutMs });
     },
     drop: () => socket?.close(),
   };
@@ -49,48 +47,27 @@ function describeFailure(failure: unknown): string {
   return failure instanceof Error ? failure.name : "no answer";
 }
 
-export function remoteTransport(url: string, logger?: Logger): Transport {
+function remoteTransport(url: string, logger?: Logger): Transport {
   const scheme = URL.canParse(url) ? new URL(url).protocol : "";
   if (!/^(http|ws)s?:$/.test(scheme)) {
     throw new SetupError("A chain's URL must start with http://, https://, ws:// or wss://.");
   }
   const connection = scheme.startsWith("ws") ? overWebSocket(url) : overHttp(url);
-  const calls = new Set<AbortController>();
+  const redact = redactorFor(new URL(url));
+  const watchdog = new Watchdog({
+    ping: (signal) => connection.exchange({ method: "eth_chainId", params: [] }, signal),
+    onSilence: connection.drop,
+  });
   let isReachable = true;
-  let isProbing = false;
   let isClosed = false;
 
-  function abandonCalls(): void {
-    for (const call of calls) call.abort();
-    connection.drop();
-  }
-
-  async function probe(): Promise<void> {
-    if (isProbing) return;
-    isProbing = true;
-    // Armed here, since opening a socket to a dead host is outside the exchange's own timeout.
-    const deadline = setTimeout(abandonCalls, probeTimeoutMs).unref();
-    await exchange("eth_chainId", []).catch(() => {});
-    clearTimeout(deadline);
-    isProbing = false;
-  }
-
   async function exchange(method: string, params: readonly unknown[]) {
-    const call = new AbortController();
-    const watch = setInterval(probe, suspicionMs);
-    calls.add(call);
     try {
-      return await new Promise<Awaited<ReturnType<Connection["exchange"]>>>((resolve, reject) => {
-        call.signal.onabort = () => reject(undefined);
-        connection.exchange({ method, params }, callTimeoutMs, call.signal).then(resolve, reject);
-      });
+      return await watchdog.guard((signal) => connection.exchange({ method, params }, signal));
     } catch (failure) {
       // Some nodes send their refusals under an HTTP error status.
       if (!(failure instanceof RpcRequestError)) throw failure;
       return { error: { code: failure.code, message: failure.details, data: failure.data } };
-    } finally {
-      clearInterval(watch);
-      calls.delete(call);
     }
   }
 
@@ -108,12 +85,13 @@ export function remoteTransport(url: string, logger?: Logger): Transport {
       });
       if (!isReachable) logger?.info("The chain answers again");
       isReachable = true;
-      if (error) throw new NodeError(error);
+      if (error) throw new NodeError({ ...error, message: redact(String(error.message)) });
       return result;
     },
     async close() {
       isClosed = true;
-      abandonCalls();
+      watchdog.abandonCalls();
+      connection.drop();
     },
   };
 }

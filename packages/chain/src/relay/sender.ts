@@ -13,7 +13,10 @@ import { type Call, type Hold, type Receipt, Submission } from "./submission.ts"
 export interface SenderTiming {
   /** How long a transaction may go unmined before it is offered at a higher price. 15 s. */
   repriceAfterMs?: number;
-  /** How long a caller waits for its receipt before it gets `transaction_pending`. 60 s. */
+  /**
+   * How long a caller waits for its receipt before it gets `transaction_pending`. 25 s, so that it
+   * learns the hash before a client's usual timeout of 30 s.
+   */
   receiptTimeoutMs?: number;
 }
 
@@ -67,7 +70,7 @@ export class Sender {
   /** Giving up the wait does not give up the transaction. */
   receiptOf(submission: Submission): Promise<Receipt> {
     return new Promise((resolve, reject) => {
-      const { receiptTimeoutMs = 60_000 } = this.#options;
+      const { receiptTimeoutMs = 25_000 } = this.#options;
       const deadline = setTimeout(() => reject(submission.stillPending()), receiptTimeoutMs);
       submission.outcome.then(resolve, reject).finally(() => clearTimeout(deadline));
     });
