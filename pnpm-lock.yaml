@@ -546,7 +546,7 @@ importers:
         version: 7.3.3
       viem:
         specifier: 'catalog:'
-        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
     devDependencies:
       '@bufbuild/buf':
         specifier: ^1.76.0
@@ -813,7 +813,34 @@ importers:
         version: 5.5.0
       viem:
         specifier: 'catalog:'
-        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
+        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+
+  tools:
+    dependencies:
+      '@postern/client':
+        specifier: workspace:*
+        version: link:../packages/client
+      '@postern/messaging':
+        specifier: workspace:*
+        version: link:../packages/messaging
+      '@postern/rpc':
+        specifier: workspace:*
+        version: link:../packages/rpc
+      '@postern/testing':
+        specifier: workspace:*
+        version: link:../packages/testing
+      '@xmtp/node-sdk':
+        specifier: 'catalog:'
+        version: 5.5.0
+      ethers:
+        specifier: ^6.17.0
+        version: 6.17.0
+      postern:
+        specifier: workspace:@postern/gateway@*
+        version: link:../apps/gateway
+      viem:
+        specifier: 'catalog:'
+        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
 
 packages:
 

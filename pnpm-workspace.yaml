@@ -3,6 +3,7 @@ packages:
   - apps/*
   - examples
   - bench
+  - tools
   - chaos
 
 # One version of each shared library for the whole workspace.
