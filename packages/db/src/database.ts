@@ -4,10 +4,10 @@ import { type Logger, pino } from "pino";
 import type { Connection, Driver, Drizzle, Listener, PoolStats, RawRow } from "./driver.ts";
 import { asDatabaseError, DatabaseError, forCaller, isConflict } from "./errors.ts";
 import { type Migrations, migrate } from "./migrate.ts";
-import { isPostgresUrl } from "./pool.ts";
 import { openPostgres } from "./postgres.ts";
 import { Replica, type ReplicaStats } from "./replica.ts";
 import { topicLockMigrations } from "./topic-lock.ts";
+import { requirePostgresUrl } from "./url.ts";
 
 export interface DatabaseOptions {
   /** A Postgres primary. Without it the database is embedded. */
@@ -100,13 +100,6 @@ export async function openDatabase(options: DatabaseOptions = {}): Promise<Datab
     await driver.close();
     throw error;
   }
-}
-
-function requirePostgresUrl(flag: string, url: string | undefined): void {
-  if (url === undefined || isPostgresUrl(url)) return;
-  throw new SetupError(
-    `${flag} must look like postgres://user:password@host:5432/database, with any special character in the password percent-encoded.`,
-  );
 }
 
 function createDatabase(driver: Driver, replica: Replica | undefined): Database {

@@ -34,16 +34,6 @@ export function createPool(url: string, { role, size, timeoutMs }: PoolOptions):
   });
 }
 
-/** Asks the driver, which connects lazily. Its own error would quote the password. */
-export function isPostgresUrl(url: string): boolean {
-  try {
-    postgres(url);
-    return /^postgres(ql)?:\/\//i.test(url);
-  } catch {
-    return false;
-  }
-}
-
 export function connectionOf(sql: Sql): Connection {
   return {
     db: drizzle(sql),

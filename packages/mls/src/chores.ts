@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "@postern/db";
 import type { Logger } from "pino";
-import { appendInstallations, classifyMessages } from "./backfill.ts";
+import { appendInstallations, type Backfiller, classifyMessages } from "./backfill.ts";
 import { type PruneOptions, prune } from "./prune.ts";
 
 export interface ChoreOptions extends Pick<PruneOptions, "retention" | "now"> {
@@ -35,14 +35,16 @@ export function startChores(options: ChoreOptions): () => Promise<void> {
     }
   }
 
-  function backfill(chore: string, completeBatch: (database: Database) => Promise<number>) {
-    let rows = 0;
+  function backfill(chore: string, backfiller: Backfiller): Promise<void> {
     return repeat(chore, async () => {
-      const completed = await completeBatch(database);
-      rows += completed;
-      if (completed > 0) return 0;
+      let rows = 0;
+      for await (const completed of backfiller(database)) {
+        rows += completed;
+        // PGlite answers without yielding to the event loop.
+        await nextTurn();
+        if (signal.aborted) break;
+      }
       if (rows > 0) logger.info({ chore, rows }, "backfilled imported rows");
-      rows = 0;
       return backfillIdleMs;
     });
   }

@@ -1,6 +1,6 @@
 import { type Database, type Drizzle, lockTopics, plainBytes } from "@postern/db";
 import { toHexDigits } from "@postern/rpc";
-import { type SQL, sql } from "drizzle-orm";
+import { sql } from "drizzle-orm";
 import { installations, keyPackages } from "./tables.ts";
 
 export interface Upload {
@@ -16,7 +16,7 @@ export function storeKeyPackages(database: Database, uploads: Upload[]): Promise
   return database.transaction(async (tx) => {
     await lockTopics(tx, "mls.key_packages", keys);
     // A copied installation's package goes in first, or the backfiller would put it in last.
-    await appendToHistory(tx, sql`installation_key = any(${sql.param(keys)}::bytea[])`);
+    await appendToHistory(tx, keys);
 
     const { installationKey, keyPackage, createdNs, expiresNs } = keyPackages;
     const added = await tx
@@ -58,11 +58,12 @@ async function makeCurrent(tx: Drizzle, rows: HistoryRow[]): Promise<void> {
     });
 }
 
-/** Puts the current packages of the matching installations in the history, if they are not yet. */
-export async function appendToHistory(tx: Drizzle, matching: SQL): Promise<void> {
+/** Puts the current packages of these installations in the history, if they are not yet. */
+export async function appendToHistory(tx: Drizzle, keys: Uint8Array[]): Promise<void> {
   await tx.execute(sql`
     with appended as (
-      update ${installations} set is_appended = true where not is_appended and ${matching}
+      update ${installations} set is_appended = true
+      where not is_appended and installation_key = any(${sql.param(keys)}::bytea[])
       returning installation_key, key_package, updated_ns, expires_ns
     )
     insert into ${keyPackages} (installation_key, key_package, created_ns, expires_ns)

@@ -4,6 +4,7 @@ import {
   chownSync,
   cpSync,
   existsSync,
+  lchownSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -12,6 +13,7 @@ import {
   rmSync,
   statSync,
   symlinkSync,
+  writeFileSync,
 } from "node:fs";
 import { createRequire } from "node:module";
 import { arch, platform, tmpdir } from "node:os";
@@ -41,7 +43,7 @@ export async function cachedFolder(
   name: string,
   make: (folder: string) => void | Promise<void>,
 ): Promise<string> {
-  const cache = join(scratch, `postern-cache-${uid ?? "user"}`);
+  const cache = join(scratch, `postern-fixtures-${uid ?? "user"}`);
   mkdirSync(cache, { recursive: true });
   if (uid !== undefined && statSync(cache).uid !== uid) {
     throw new Error(`${cache} belongs to another user; remove it.`);
@@ -49,16 +51,30 @@ export async function cachedFolder(
   chmodSync(cache, 0o755);
 
   const folder = join(cache, name);
-  if (existsSync(folder)) return folder;
+  if (isWhole(folder)) return folder;
   const draft = makeScratchFolder();
   try {
     await make(draft);
+    writeFileSync(join(draft, countFile), String(countEntries(draft) + 1));
+    if (existsSync(folder) && !isWhole(folder)) rmSync(folder, { recursive: true, force: true });
     renameSync(draft, folder);
   } catch (error) {
     rmSync(draft, { recursive: true, force: true });
-    if (!existsSync(folder)) throw error;
+    if (!isWhole(folder)) throw error;
   }
   return folder;
+}
+
+const countFile = "entry-count";
+
+/** Cleaners of the temporary folder remove old files one by one, and leave the rest. */
+function isWhole(folder: string): boolean {
+  const file = join(folder, countFile);
+  return existsSync(file) && Number(readFileSync(file, "utf8")) === countEntries(folder);
+}
+
+function countEntries(folder: string): number {
+  return readdirSync(folder, { recursive: true }).length;
 }
 
 /** Copies a folder so that the user who runs Postgres owns it. */
@@ -67,7 +83,7 @@ export function copyForPostgres(from: string, to: string): void {
   chmodSync(to, 0o700);
   if (!postgresUser) return;
   for (const name of ["", ...readdirSync(to, { recursive: true, encoding: "utf8" })]) {
-    chownSync(join(to, name), postgresUser.uid, postgresUser.gid);
+    lchownSync(join(to, name), postgresUser.uid, postgresUser.gid);
   }
 }
 

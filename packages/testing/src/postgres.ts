@@ -75,6 +75,7 @@ async function serve(
     fsync: options.durable ? "on" : "off",
     ...options.settings,
   };
+  const watchdog = watchOver(folder);
   let port = await freePort();
   let end: EndServer | undefined;
 
@@ -111,6 +112,7 @@ async function serve(
     urlFor: (other) => Object.assign(new URL(other), { port }).href,
     async close() {
       await halt("SIGQUIT");
+      watchdog?.kill();
       rmSync(folder, { recursive: true, force: true });
     },
   };
@@ -131,8 +133,7 @@ async function launch(program: string, folder: string, settings: object): Promis
   closeSync(log);
   await once(server, "spawn");
 
-  const watchdog = watchOver(server, folder);
-  const exited = once(server, "exit").then(() => watchdog?.kill());
+  const exited = once(server, "exit");
   while (!/ready to accept (read-only )?connections/.test(readFileSync(logFile, "utf8"))) {
     if (server.exitCode !== null || server.signalCode !== null) {
       throw new Error(`Postgres did not start:\n${readFileSync(logFile, "utf8")}`);
@@ -147,11 +148,19 @@ async function launch(program: string, folder: string, settings: object): Promis
   };
 }
 
-/** A shell that waits for its input to close, which happens even if this process is killed. */
-function watchOver({ pid }: ChildProcess, folder: string): ChildProcess | undefined {
+/**
+ * Stops the folder's server and removes the folder once this process has ended, even by a kill:
+ * that closes the shell's input.
+ */
+function watchOver(folder: string): ChildProcess | undefined {
   if (process.platform === "win32") return undefined;
-  const script = 'read _; kill -QUIT "$0"; sleep 2; rm -rf "$1"';
-  const watchdog = spawn("sh", ["-c", script, String(pid), folder], {
+  const script = `
+    read _
+    running="$0/data/postmaster.pid"
+    read pid < "$running" && kill -QUIT "$pid"
+    for _ in 1 2 3 4 5 6 7 8 9 10; do [ -e "$running" ] && sleep 1; done
+    rm -rf "$0"`;
+  const watchdog = spawn("sh", ["-c", script, folder], {
     stdio: ["pipe", "ignore", "ignore"],
     detached: true,
   });

@@ -4,8 +4,8 @@ import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 export interface TcpRelay extends AsyncDisposable {
   /** The target's URL with the relay's port. */
   url: string;
-  /** Resets every open connection. New ones are still accepted. */
-  cut(): void;
+  /** Resets every open connection, and says whether there was any. New ones are still accepted. */
+  cut(): boolean;
   /** While true, new connections are reset at once. */
   refusing: boolean;
   /** Leaves open connections up but passes nothing more, as a dead network does. */
@@ -46,6 +46,7 @@ export async function startTcpRelay(targetUrl: string): Promise<TcpRelay> {
     refusing: false,
     cut() {
       for (const socket of sockets) socket.destroy();
+      return sockets.size > 0;
     },
     blackhole() {
       for (const socket of sockets) socket.unpipe().resume();

@@ -78,9 +78,9 @@ export class LogReader<Entry, Item> {
     const query = `
       select ${list} from (
         select ${list}, ordinal, sum(${size}) over (rows unbounded preceding) as total
-        from unnest($1::bytea[]) with ordinality as wanted (topic, ordinal)
+        from unnest($1::bytea[]) with ordinality as wanted (wanted_topic, ordinal)
         left join lateral (
-          select ${list} ${this.#fromTopic} wanted.topic order by id desc limit 1
+          select ${list} ${this.#fromTopic} wanted_topic order by id desc limit 1
         ) as newest on true
       ) as found where coalesce(total, 0) <= $2 order by ordinal`;
     const rows = await this.#database.readRows(query, [topics, maxBytes]);
@@ -142,9 +142,9 @@ export class LogReader<Entry, Item> {
     return `
       select ${list}, ordinal::integer from (
         select ${list}, ordinal, sum(${size}) over (rows unbounded preceding) - ${size} as earlier
-        from unnest($1::text[], $2::bigint[]) with ordinality as wanted (topic, after_id, ordinal)
+        from unnest($1::text[], $2::bigint[]) with ordinality as wanted (wanted_topic, after_id, ordinal)
         cross join lateral (
-          select ${list} ${this.#fromTopic} decode(wanted.topic, 'hex') and id > wanted.after_id
+          select ${list} ${this.#fromTopic} decode(wanted_topic, 'hex') and id > after_id
           order by id limit (select ${runRows})
         ) as run
         limit ${runRows}
