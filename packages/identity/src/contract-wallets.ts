@@ -20,11 +20,13 @@ const concurrency = 8;
 /** Checks ERC-1271 and ERC-6492 signatures on the configured chains. */
 export class ContractWallets {
   readonly #chains: ReadonlyMap<bigint, WalletChain>;
+  readonly #ownChain: WalletChain | undefined;
   /** Keyed by block, since a wallet's owners change. Every client checks the same logs again. */
   readonly #verdicts = new LRUCache<string, boolean>({ max: 10_000 });
 
-  constructor(chains: ReadonlyMap<bigint, WalletChain>) {
+  constructor(chains: ReadonlyMap<bigint, WalletChain>, ownChain?: WalletChain) {
     this.#chains = chains;
+    this.#ownChain = ownChain;
   }
 
   /** For a signature in an update, where an unknown chain refuses the update. */
@@ -33,10 +35,10 @@ export class ContractWallets {
     if (!account)
       throw identityErrors.malformed_update(badAccountId, { xmtpMessage: badAccountId });
     const { chainId } = account;
-    const chain = this.#chains.get(chainId);
+    const chain = await this.#find(chainId);
     if (chain) return this.#verdictAt(check.blockNumber, chain, account, check);
 
-    throw identityErrors.unknown_chain(this.#describeUnknown(chainId), {
+    throw identityErrors.unknown_chain(await this.#describeUnknown(chainId), {
       chainId: String(chainId),
       xmtpMessage: `verifier not present for chain ID eip155:${chainId}`,
     });
@@ -53,9 +55,9 @@ export class ContractWallets {
 
   async #verify(check: Check): Promise<SignatureVerdict> {
     const account = parseAccountId(check.accountId);
-    const chain = account && this.#chains.get(account.chainId);
+    const chain = account && (await this.#find(account.chainId));
     if (!chain) {
-      const error = account ? this.#describeUnknown(account.chainId) : badAccountId;
+      const error = account ? await this.#describeUnknown(account.chainId) : badAccountId;
       return { isValid: false, blockNumber: null, error };
     }
     const blockNumber = check.blockNumber ?? (await chain.latestBlock());
@@ -74,30 +76,50 @@ export class ContractWallets {
     return verdict;
   }
 
-  #describeUnknown(chainId: bigint): string {
-    const known = [...this.#chains.keys()].join(", ") || "none";
+  async #find(chainId: bigint): Promise<WalletChain | undefined> {
+    const named = this.#chains.get(chainId);
+    if (named) return named;
+    return (await this.#ownChain?.chainId()) === chainId ? this.#ownChain : undefined;
+  }
+
+  async #describeUnknown(chainId: bigint): Promise<string> {
+    const own = this.#ownChain ? [await this.#ownChain.chainId()] : [];
+    const known = [...new Set([...own, ...this.#chains.keys()])].join(", ") || "none";
     return `this gateway has no endpoint for chain ${chainId}; it has ${known}`;
   }
 }
 
+export interface ChainOptions {
+  /** Where to check contract wallets, by chain id. Other signers need no chain. */
+  chains?: Record<string, ChainEndpoint> | undefined;
+  /** One more, which is asked for its id when first needed, and so may be down at start-up. */
+  ownChain?: ChainEndpoint | undefined;
+}
+
 export async function openContractWallets(
-  endpoints: Record<string, ChainEndpoint>,
+  { chains: endpoints = {}, ownChain }: ChainOptions,
   logger: Logger,
 ): Promise<ContractWallets> {
-  const chains = new Map<bigint, WalletChain>();
-  for (const [chainId, endpoint] of Object.entries(endpoints)) {
-    if (!/^[1-9]\d{0,18}$/.test(chainId)) {
-      throw new SetupError("A contract wallet chain's id must be a positive whole number.");
-    }
-    if (
-      typeof endpoint === "string" &&
-      !(/^https?:\/\//i.test(endpoint) && URL.canParse(endpoint))
-    ) {
-      throw new SetupError(`The endpoint for chain ${chainId} must be an http or https URL.`);
+  async function open(name: string, endpoint: ChainEndpoint, chainId?: bigint) {
+    if (typeof endpoint === "string" && !isHttpUrl(endpoint)) {
+      throw new SetupError(`The endpoint for ${name} must be an http or https URL.`);
     }
     // viem is slow to load, and a gateway with no chains never needs it.
     const { WalletChain } = await import("./wallet-chain.ts");
-    chains.set(BigInt(chainId), new WalletChain(BigInt(chainId), endpoint, logger));
+    return new WalletChain(endpoint, logger, chainId);
   }
-  return new ContractWallets(chains);
+
+  const chains = new Map<bigint, WalletChain>();
+  for (const [id, endpoint] of Object.entries(endpoints)) {
+    if (!/^[1-9]\d{0,18}$/.test(id)) {
+      throw new SetupError("A contract wallet chain's id must be a positive whole number.");
+    }
+    chains.set(BigInt(id), await open(`chain ${id}`, endpoint, BigInt(id)));
+  }
+  const own = ownChain === undefined ? undefined : await open("the gateway's chain", ownChain);
+  return new ContractWallets(chains, own);
+}
+
+function isHttpUrl(text: string): boolean {
+  return /^https?:\/\//i.test(text) && URL.canParse(text);
 }

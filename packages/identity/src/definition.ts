@@ -136,6 +136,7 @@ export const identityService = defineService({
           sequenceId: uint64.describe("The newest entry of the log."),
         })
         .nullable(),
+      errors: [identityErrors.inbox_log_broken],
       example: {
         params: { inboxId: exampleInboxId },
         result: {

@@ -8,8 +8,9 @@ import {
 } from "@postern/protocol";
 import { toHexDigits } from "@postern/rpc";
 import { and, eq, sql } from "drizzle-orm";
+import { identityErrors } from "./definition.ts";
 import { fromDigits, isAnyOf } from "./keys.ts";
-import { inboxes, members, spentKeys } from "./tables.ts";
+import { brokenLogs, inboxes, members, spentKeys } from "./tables.ts";
 
 /** What a log adds up to, kept so that a publish never reads the log. */
 export interface Inbox {
@@ -45,6 +46,17 @@ export async function loadInboxes(tx: Drizzle, inboxIds: string[]): Promise<Map<
       return [inboxId, { state, sequenceId: inbox.sequenceId, entries: inbox.entries }];
     }),
   );
+}
+
+/** An entry that was passed over may be a revocation, so nothing may rest on such a log's state. */
+export async function requireSoundLog(db: Drizzle, inboxId: string): Promise<void> {
+  const [broken] = await db
+    .select()
+    .from(brokenLogs)
+    .where(eq(brokenLogs.inboxId, fromDigits(inboxId)));
+  if (!broken) return;
+  const message = `entry ${broken.sequenceId} of the inbox's imported log breaks the association rules (${broken.reason})`;
+  throw identityErrors.inbox_log_broken(message, { xmtpMessage: message });
 }
 
 /** Those of an update's replay keys and grants that its inbox has seen before. */
@@ -115,7 +127,7 @@ export class InboxChanges {
 }
 
 /** A statement takes only so many parameters. */
-function* inChunks<Row>(rows: Row[], size = 1000): Generator<Row[]> {
+export function* inChunks<Row>(rows: Row[], size = 1000): Generator<Row[]> {
   for (let at = 0; at < rows.length; at += size) yield rows.slice(at, at + size);
 }
 

@@ -1,28 +1,26 @@
 import type { Database } from "@postern/db";
 import { implement, SetupError } from "@postern/rpc";
 import { type Logger, pino } from "pino";
-import { openContractWallets } from "./contract-wallets.ts";
+import { type ChainOptions, openContractWallets } from "./contract-wallets.ts";
 import { identityService } from "./definition.ts";
 import { identityDefaults, type Limits } from "./limits.ts";
+import { identityMigrations } from "./migrations.ts";
 import { publish } from "./publish.ts";
 import { findInboxIds, readLogs, summariseInbox } from "./queries.ts";
-import { identityMigrations } from "./tables.ts";
 import type { ChainEndpoint } from "./wallet-chain.ts";
 
 export { type ChainEndpoint, identityDefaults };
 
-export interface IdentityOptions extends Partial<Limits> {
+export interface IdentityOptions extends Partial<Limits>, ChainOptions {
   database: Database;
-  /** Where to check contract wallets, by chain id. Other signers need no chain. */
-  chains?: Record<string, ChainEndpoint>;
   logger?: Logger;
   now?: () => number;
 }
 
 export async function createIdentityModule(options: IdentityOptions) {
-  const { database, chains = {}, logger = pino({ enabled: false }), now = Date.now } = options;
+  const { database, logger = pino({ enabled: false }), now = Date.now } = options;
   const limits = readLimits(options);
-  const wallets = await openContractWallets(chains, logger);
+  const wallets = await openContractWallets(options, logger);
   await database.migrate(identityMigrations);
 
   return implement(identityService, {

@@ -12,7 +12,13 @@ import {
 import { eq } from "drizzle-orm";
 import type { ContractWallets } from "./contract-wallets.ts";
 import { identityErrors } from "./definition.ts";
-import { findSpentKeys, type Inbox, InboxChanges, loadInboxes } from "./inboxes.ts";
+import {
+  findSpentKeys,
+  type Inbox,
+  InboxChanges,
+  loadInboxes,
+  requireSoundLog,
+} from "./inboxes.ts";
 import { digestOf, fromDigits } from "./keys.ts";
 import { checkRoom, checkSize, type Limits, maxSignatures } from "./limits.ts";
 import { updates } from "./tables.ts";
@@ -58,6 +64,7 @@ export async function publish(update: IdentityUpdate, dependencies: Dependencies
 async function append(tx: Drizzle, entry: Entry, { limits, now }: Dependencies): Promise<bigint> {
   const { update, data, digest } = entry;
   const inboxId = fromDigits(update.inboxId);
+  await requireSoundLog(tx, update.inboxId);
   await lockTopics(tx, "identity.updates", [inboxId]);
 
   const before = (await loadInboxes(tx, [update.inboxId])).get(update.inboxId);

@@ -3,7 +3,7 @@ import { decodeIdentityUpdate, type Identifier } from "@postern/protocol";
 import { toHexDigits } from "@postern/rpc";
 import { and, desc, sql } from "drizzle-orm";
 import { type InboxSummary, identityErrors, type LogEntry } from "./definition.ts";
-import { loadInboxes } from "./inboxes.ts";
+import { loadInboxes, requireSoundLog } from "./inboxes.ts";
 import { fromDigits } from "./keys.ts";
 import { members } from "./tables.ts";
 
@@ -62,7 +62,10 @@ export async function summariseInbox(
   database: Database,
   inboxId: string,
 ): Promise<InboxSummary | null> {
-  const inbox = (await database.read((db) => loadInboxes(db, [inboxId]))).get(inboxId);
+  const inbox = await database.read(async (db) => {
+    await requireSoundLog(db, inboxId);
+    return (await loadInboxes(db, [inboxId])).get(inboxId);
+  });
   if (!inbox) return null;
 
   const { recovery, members: all } = inbox.state;

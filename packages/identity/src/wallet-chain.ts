@@ -19,20 +19,33 @@ export type ChainEndpoint = string | Pick<Client, "request">;
 const executionFailure =
   /revert|out ?of ?gas|invalid ?(fe)?opcode|invalid ?jump|stack (under|over)flow|vm (execution )?error|initcode/i;
 
+/** Only a JSON-RPC error counts: a proxy's error page may happen to use the same words. */
+function isExecutionFailure(error: unknown): boolean {
+  const hasCode = (cause: unknown) => typeof (cause as { code?: unknown })?.code === "number";
+  return (
+    error instanceof BaseError && !!error.walk(hasCode) && executionFailure.test(error.details)
+  );
+}
+
 /** One chain, asked about its contract wallets. Any doubt about an answer is `unavailable`. */
 export class WalletChain {
-  readonly #chainId: bigint;
+  readonly #expectedId: bigint | undefined;
   readonly #client: Pick<Client, "request">;
   readonly #logger: Logger;
-  #isConfirmed = false;
+  #confirmedId: bigint | undefined;
 
-  constructor(chainId: bigint, endpoint: ChainEndpoint, logger: Logger) {
-    this.#chainId = chainId;
+  /** Without `expectedId`, it is whichever chain the endpoint says it is. */
+  constructor(endpoint: ChainEndpoint, logger: Logger, expectedId?: bigint) {
+    this.#expectedId = expectedId;
     this.#logger = logger;
     this.#client =
       typeof endpoint === "string"
         ? createClient({ transport: http(endpoint, { retryCount: 1, timeout: 5000 }) })
         : endpoint;
+  }
+
+  chainId(): Promise<bigint> {
+    return this.#ask(async (chainId) => chainId);
   }
 
   latestBlock(): Promise<bigint> {
@@ -57,31 +70,31 @@ export class WalletChain {
         if (answer !== "0x00" && answer !== "0x01") throw new BaseError("It gave no verdict.");
         return answer === "0x01";
       } catch (error) {
-        if (error instanceof BaseError && executionFailure.test(error.details)) return false;
+        if (isExecutionFailure(error)) return false;
         throw error;
       }
     });
   }
 
-  async #ask<Answer>(question: () => Promise<Answer>): Promise<Answer> {
+  async #ask<Answer>(question: (chainId: bigint) => Promise<Answer>): Promise<Answer> {
     try {
-      if (!this.#isConfirmed) await this.#confirmChainId();
-      return await question();
+      this.#confirmedId ??= await this.#confirmChainId();
+      return await question(this.#confirmedId);
     } catch (error) {
       // viem's full messages hold the endpoint's URL, and so its API key.
       const fault = error instanceof BaseError ? error.shortMessage : "Its answer was unreadable.";
-      const chainId = String(this.#chainId);
+      const chainId = (this.#confirmedId ?? this.#expectedId)?.toString();
       this.#logger.warn({ chainId, fault }, "a contract wallet's chain did not answer");
-      throw rpcErrors.unavailable(`chain ${chainId} is out of reach, or does not have that block`, {
-        chainId,
-      });
+      if (!chainId) throw rpcErrors.unavailable("the gateway's chain is out of reach");
+      const message = `chain ${chainId} is out of reach, or does not have that block`;
+      throw rpcErrors.unavailable(message, { chainId });
     }
   }
 
   /** The same address can have another owner on another chain. */
-  async #confirmChainId(): Promise<void> {
+  async #confirmChainId(): Promise<bigint> {
     const actual = BigInt(await this.#client.request({ method: "eth_chainId" }));
-    if (actual !== this.#chainId) throw new BaseError(`Its endpoint serves chain ${actual}.`);
-    this.#isConfirmed = true;
+    if (actual === (this.#expectedId ?? actual)) return actual;
+    throw new BaseError(`Its endpoint serves chain ${actual}.`);
   }
 }

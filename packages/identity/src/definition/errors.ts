@@ -44,4 +44,8 @@ export const identityErrors = defineErrors({
     code: 1210,
     description: "The logs asked for are past the size of one answer. Ask for fewer inboxes.",
   },
+  inbox_log_broken: {
+    code: 1211,
+    description: "The inbox's log was imported with an entry that the association rules refuse.",
+  },
 });
