@@ -12,6 +12,7 @@ import { getAbiItem, hexToBigInt, slice, toEventSelector } from "viem";
 import { beginning, blockTagOf, formatCursor, type Position } from "./definition/cursor.ts";
 import { type PostalMessage, type PostalRemoval, postalErrors } from "./definition.ts";
 import {
+  countUpTo,
   isAhead,
   linksAhead,
   type PageRequest,
@@ -50,12 +51,13 @@ function decodeMessage(log: MinedLog): PostalMessage {
 
 /** Of the link that holds the message at `position`, or -1. */
 function indexOf(links: readonly Link[], { blockNumber, blockTag, logIndex }: Position): number {
-  return links.findLastIndex(
-    (link) =>
-      link.number === blockNumber &&
-      blockTagOf(link.hash) === blockTag &&
-      link.logIndexes.includes(logIndex),
-  );
+  const at = countUpTo(links, blockNumber) - 1;
+  const link = links[at];
+  const holdsIt =
+    link?.number === blockNumber &&
+    blockTagOf(link.hash) === blockTag &&
+    link.logIndexes.includes(logIndex);
+  return holdsIt ? at : -1;
 }
 
 function cursorsIn({ number, hash, logIndexes }: Link): string[] {

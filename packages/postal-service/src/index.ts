@@ -8,6 +8,7 @@ import {
   type ParamsOf,
 } from "@postern/rpc";
 import { Conversations } from "./conversations.ts";
+import { postalDefaults } from "./defaults.ts";
 import { type Position, parseCursor } from "./definition/cursor.ts";
 import {
   defaultConversationId,
@@ -21,9 +22,8 @@ import { nonceOf, sendSigned, sendUnsigned } from "./send.ts";
 
 export interface PostalOptions {
   chain: Chain;
-  /** How many blocks must follow a message before readers are shown it. None by default. */
+  /** How many blocks must follow a message before readers are shown it. */
   confirmations?: number;
-  /** 120 KiB by default, since nodes refuse transactions past 128 KiB. */
   maxPayloadBytes?: number;
   maxPageSize?: number;
 }
@@ -31,7 +31,11 @@ export interface PostalOptions {
 type Outgoing = ParamsOf<typeof postalService.methods.sendMessage>["message"];
 
 export function createPostalModule(options: PostalOptions) {
-  const { chain, confirmations = 0, maxPayloadBytes = 120 * 1024 } = options;
+  const {
+    chain,
+    confirmations = postalDefaults.confirmations,
+    maxPayloadBytes = postalDefaults.maxPayloadBytes,
+  } = options;
   const { node, relay } = chain;
   const address = requireContract(chain, "conversationContract");
   const conversations = new Conversations(node, address);

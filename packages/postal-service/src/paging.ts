@@ -28,17 +28,27 @@ export function isAhead(
   return direction === "asc" ? order > 0 : order < 0;
 }
 
+/** How many of the links, which are oldest first, lie at or below `block`. */
+export function countUpTo(links: readonly Link[], block: number): number {
+  let [low, high] = [0, links.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((links[middle] as Link).number <= block) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** The links that may hold the page, in the direction of reading. */
 export function linksAhead(links: readonly Link[], request: PageRequest): Link[] {
   const { position, direction, lastBlock, limit } = request;
-  const countUpTo = (block: number) => links.findLastIndex(({ number }) => number <= block) + 1;
   // Each link has a message, bar perhaps the cursor's own. One more shows that the page is not last.
   const most = limit + 2;
   if (direction === "asc") {
-    const start = position ? countUpTo(position.blockNumber - 1) : 0;
-    return links.slice(start, Math.min(start + most, countUpTo(lastBlock)));
+    const start = position ? countUpTo(links, position.blockNumber - 1) : 0;
+    return links.slice(start, Math.min(start + most, countUpTo(links, lastBlock)));
   }
-  const end = countUpTo(Math.min(position?.blockNumber ?? lastBlock, lastBlock));
+  const end = countUpTo(links, Math.min(position?.blockNumber ?? lastBlock, lastBlock));
   return links.slice(Math.max(0, end - most), end).reverse();
 }
 

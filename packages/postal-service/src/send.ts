@@ -25,16 +25,22 @@ interface Message {
 
 /** How many of a conversation's newest messages a repeat is looked for among. */
 const repeatWindow = 1000;
+/** Each of these costs a call to the node, for a signature that may be nobody's. */
+const maxLookalikes = 128;
 
 export function nonceOf({ chain, address }: Outbox, identity: Hex): Promise<bigint> {
   return chain.node.readContract({ address, abi: conversationAbi }, "nonce", [identity]);
 }
 
-export function sendUnsigned(
+export async function sendUnsigned(
   { chain, address }: Outbox,
   message: Message,
   caller: string,
 ): Promise<Mined> {
+  // Sent to an address with no contract, the message would be paid for, mined and lost.
+  await chain.node.readContract({ address, abi: conversationAbi }, "lastMessage", [
+    message.conversationId,
+  ]);
   const args = [message.conversationId, toHex(message.payload)] as const;
   const data = encodeFunctionData({ abi: conversationAbi, functionName: "sendMessage", args });
   return chain.relay.send({ to: address, data, caller });
@@ -82,5 +88,7 @@ async function lookalikes({ chain, conversations }: Outbox, { conversationId, pa
   const { messages } = await chain.node.atHead((head) =>
     conversations.page({ ...request, lastBlock: head.number }, head),
   );
-  return messages.filter((message) => Buffer.compare(message.payload, payload) === 0);
+  return messages
+    .filter((message) => Buffer.compare(message.payload, payload) === 0)
+    .slice(0, maxLookalikes);
 }
