@@ -29,7 +29,7 @@ export interface XmtpOptions {
   /** For all three ports. */
   tls?: Tls;
   history?: Partial<HistoryLimits>;
-  /** An HTTP/2 peer that leaves a ping unanswered for this long is dropped. 60 s by default. */
+  /** 30 s by default. A peer that is silent for two intervals is dropped. */
   pingIntervalMs?: number;
   /** How long `close` waits for running calls. 10 s by default. */
   shutdownGraceMs?: number;
@@ -49,7 +49,7 @@ type Port = Pick<ListenerOptions, "cleartext" | "handle"> & { name: string; port
 
 /** Serves official XMTP clients: gRPC, gRPC-Web and the history endpoints, each on its own port. */
 export async function startXmtp(options: XmtpOptions): Promise<Xmtp> {
-  const { dispatcher, ports, tls, pingIntervalMs = 60_000, shutdownGraceMs = 10_000 } = options;
+  const { dispatcher, ports, tls, pingIntervalMs = 30_000, shutdownGraceMs = 10_000 } = options;
   const logger = options.logger.child({}, { serializers: { err: loggableError } });
   const host = options.host.toLowerCase() === "localhost" ? "127.0.0.1" : options.host;
   const limits = withHistoryDefaults(options.history);

@@ -1,3 +1,4 @@
+import type { DescService } from "@bufbuild/protobuf";
 import type { ConnectRouter } from "@connectrpc/connect";
 import type { Dispatcher } from "@postern/server";
 import { Health } from "../gen/health_pb.ts";
@@ -20,4 +21,9 @@ export function addRoutes(router: ConnectRouter, dispatcher: Dispatcher): void {
     .service(IdentityApi, identityApi)
     .service(Health, createHealth(dispatcher, [MlsApi.typeName, IdentityApi.typeName]))
     .service(D14nMigrationApi, { fetchD14nCutover: () => ({ timestampNs: never }) });
+}
+
+/** These reach no service, so no key or rate limit stands before them. */
+export function needsNoKey(service: DescService): boolean {
+  return service === Health || service === D14nMigrationApi;
 }

@@ -27,11 +27,11 @@ export async function* relay<Item, Message>(
   context: HandlerContext,
 ): AsyncGenerator<Message> {
   const exchange = exchangeOf(context);
-  const { response, session } = exchange;
+  const { response } = exchange;
   const { signal } = context;
-  if (session.isClosed) return;
   signal.throwIfAborted();
-  signal.addEventListener("abort", () => session.close());
+  // Only the subscription ends here: the response has still to carry its status.
+  signal.addEventListener("abort", () => items[Symbol.asyncIterator]().return?.());
 
   // Connect would keep the headers until the first item, but libxmtp's subscribe waits for them.
   response.writeHead(200, Object.fromEntries(context.responseHeader));

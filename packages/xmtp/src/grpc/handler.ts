@@ -1,3 +1,4 @@
+import type { DescField } from "@bufbuild/protobuf";
 import {
   type ConnectError,
   createConnectRouter,
@@ -10,14 +11,15 @@ import { identityLimits } from "@postern/identity/definition";
 import { mlsLimits } from "@postern/mls/definition";
 import { quote, rpcErrors } from "@postern/rpc";
 import type { Dispatcher } from "@postern/server";
-import { addRoutes } from "../api/routes.ts";
+import { addRoutes, needsNoKey } from "../api/routes.ts";
 import type { Exchange } from "../http/exchange.ts";
 import { exchangeKey, exchangeOf } from "./call.ts";
-import { asBody, readMessage } from "./request.ts";
+import { asBody, maxMessageBytes, readMessage } from "./request.ts";
 import { checkShape } from "./shape.ts";
-import { Rejection, toStatus } from "./status.ts";
+import { toStatus } from "./status.ts";
 
 const protobufTypes = /^application\/grpc(-web)?(\+proto)?$/i;
+const maxProbeBytes = 1024;
 
 /**
  * Answers gRPC and gRPC-Web. It stands in for Connect's own Node adapter, which can neither send
@@ -30,7 +32,7 @@ export function createGrpcHandler(dispatcher: Dispatcher): (exchange: Exchange) 
     // Replies are ciphertext, which does not shrink.
     compressMinBytes: Number.POSITIVE_INFINITY,
     binaryOptions: { readUnknownFields: false },
-    interceptors: [translateErrors],
+    interceptors: [translateErrors, shedReplies],
   });
   addRoutes(router, dispatcher);
   const handlers = new Map(router.handlers.map((handler) => [handler.requestPath, handler]));
@@ -47,18 +49,17 @@ export function createGrpcHandler(dispatcher: Dispatcher): (exchange: Exchange) 
       return;
     }
 
+    if (refusal) return sendStatus(exchange, type, toStatus(refusal, session, path));
     const handler = handlers.get(path);
-    let body: AsyncIterable<Uint8Array>;
+    let message: Uint8Array;
     try {
-      if (refusal) throw refusal;
-      if (!handler)
-        throw new Rejection(`unimplemented: ${quote(path)}`, rpcErrors.method_not_found);
-      const { input, methodKind } = handler.method;
-      const message = await readMessage(exchange);
+      if (!handler) throw rpcErrors.method_not_found(`unimplemented: ${quote(path)}`);
+      const { input, methodKind, parent } = handler.method;
+      message = await readMessage(exchange, needsNoKey(parent) ? maxProbeBytes : maxMessageBytes);
       checkShape(input, message, methodKind === "unary" ? maxListItems : maxFilters);
-      body = asBody(message);
     } catch (thrown) {
-      return sendStatus(exchange, type, toStatus(thrown, session, path));
+      const error = session.refuse(session.toRpcError(path, thrown));
+      return sendStatus(exchange, type, toStatus(error, session, path));
     }
 
     const answer = await handler({
@@ -66,7 +67,7 @@ export function createGrpcHandler(dispatcher: Dispatcher): (exchange: Exchange) 
       method: request.method,
       url: path,
       header: protocolHeaders(exchange),
-      body,
+      body: asBody(message),
       signal: session.signal,
       contextValues: createContextValues().set(exchangeKey, exchange),
     });
@@ -91,6 +92,19 @@ const translateErrors: Interceptor = (next) => async (request) => {
     throw toStatus(thrown, session, path);
   }
 };
+
+/** Calls that were admitted together could otherwise each queue a page that no one reads. */
+const shedReplies: Interceptor = (next) => async (request) => {
+  const response = await next(request);
+  const { queuedBytes } = exchangeOf({ values: request.contextValues }).dispatcher;
+  const holdsRows = !response.stream && response.method.output.fields.some(isList);
+  if (holdsRows && queuedBytes.isExceeded) throw queuedBytes.refusal();
+  return response;
+};
+
+function isList({ fieldKind }: DescField): boolean {
+  return fieldKind === "list";
+}
 
 function protocolHeaders({ request }: Exchange): Headers {
   const headers = new Headers();

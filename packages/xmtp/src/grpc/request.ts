@@ -1,23 +1,30 @@
 import { createGunzip } from "node:zlib";
 import { RpcError, rpcErrors } from "@postern/rpc";
 import type { Exchange } from "../http/exchange.ts";
-import { Rejection } from "./status.ts";
 
 /** The most that official clients send or accept in one gRPC message. */
 export const maxMessageBytes = 25 * 1024 * 1024;
 
 /** A flag byte, then the length. */
 const prefixBytes = 5;
-const compressedFlag = 1;
+const flags = { plain: 0, compressed: 1 };
 
 /** The one message of a request, inflated. Connect would read it outside the byte budget. */
-export async function readMessage(exchange: Exchange): Promise<Uint8Array> {
-  const frame = await collect(exchange.body(), exchange, prefixBytes + maxMessageBytes);
-  if (frame.length < prefixBytes || frame.readUInt32BE(1) !== frame.length - prefixBytes) {
-    throw malformed("The body must be exactly one length-prefixed gRPC message");
+export async function readMessage(exchange: Exchange, limit: number): Promise<Uint8Array> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  let frameBytes: number | undefined;
+  for await (const chunk of exchange.body()) {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size >= prefixBytes) frameBytes ??= measureFrame(Buffer.concat(chunks, prefixBytes), limit);
+    if (frameBytes !== undefined && size > frameBytes) throw notOneMessage();
+    exchange.hold(chunk.length);
   }
+  if (size !== frameBytes) throw notOneMessage();
+  const frame = Buffer.concat(chunks, size);
   const sent = frame.subarray(prefixBytes);
-  return frame[0] === compressedFlag ? inflate(sent, exchange) : sent;
+  return frame[0] === flags.compressed ? inflate(sent, exchange, limit) : sent;
 }
 
 /** A message as the body that Connect expects. */
@@ -27,37 +34,41 @@ export async function* asBody(message: Uint8Array): AsyncGenerator<Uint8Array> {
   yield* [prefix, message];
 }
 
-async function inflate(compressed: Buffer, exchange: Exchange): Promise<Buffer> {
-  if (exchange.request.headers["grpc-encoding"] !== "gzip") {
-    throw malformed('A compressed message needs "grpc-encoding: gzip"');
-  }
-  try {
-    return await collect(createGunzip().end(compressed), exchange, maxMessageBytes);
-  } catch (error) {
-    throw error instanceof Rejection ? error : malformed("The message is not valid gzip");
-  }
+function measureFrame(prefix: Buffer, limit: number): number {
+  if (prefix[0] !== flags.plain && prefix[0] !== flags.compressed) throw notOneMessage();
+  const length = prefix.readUInt32BE(1);
+  if (length > limit) throw tooLarge(limit);
+  return prefixBytes + length;
 }
 
-async function collect(source: AsyncIterable<Buffer>, exchange: Exchange, limit: number) {
+async function inflate(compressed: Buffer, exchange: Exchange, limit: number): Promise<Buffer> {
+  if (exchange.request.headers["grpc-encoding"] !== "gzip") {
+    throw rpcErrors.invalid_request('A compressed message needs "grpc-encoding: gzip"');
+  }
+  // Paid first, since a few kilobytes can take as long to inflate as a whole call takes to run.
+  const refusal = exchange.session.spendToken();
+  if (refusal) throw refusal;
+
   const chunks: Buffer[] = [];
   let size = 0;
   try {
-    for await (const chunk of source) {
+    for await (const chunk of createGunzip().end(compressed)) {
       size += chunk.length;
-      if (size > limit) {
-        throw rpcErrors.request_too_large(
-          `The message is past the limit of ${maxMessageBytes} bytes`,
-        );
-      }
+      if (size > limit) throw tooLarge(limit);
       exchange.hold(chunk.length);
       chunks.push(chunk);
     }
   } catch (error) {
-    throw error instanceof RpcError ? new Rejection(error.message, () => error) : error;
+    if (error instanceof RpcError) throw error;
+    throw rpcErrors.invalid_request("The message is not valid gzip");
   }
   return Buffer.concat(chunks, size);
 }
 
-function malformed(text: string): Rejection {
-  return new Rejection(text, rpcErrors.invalid_request);
+function tooLarge(limit: number): RpcError {
+  return rpcErrors.request_too_large(`The message is past the limit of ${limit} bytes`, { limit });
+}
+
+function notOneMessage(): RpcError {
+  return rpcErrors.invalid_request("The body must be exactly one length-prefixed gRPC message");
 }

@@ -1,8 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { type DescField, type DescMessage, ScalarType } from "@bufbuild/protobuf";
 import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
-import { rpcErrors } from "@postern/rpc";
-import { Rejection } from "./status.ts";
+import { RpcError, rpcErrors } from "@postern/rpc";
 
 /** Leaves room for fields that newer clients add, yet bounds the walk. */
 const fieldsPerItem = 16;
@@ -21,8 +20,7 @@ export function checkShape(schema: DescMessage, message: Uint8Array, maxItems: n
       const [number, wireType] = reader.tag();
       const field = fields.find((each) => each.number === number);
       if (--fieldsLeft < 0 || (field?.fieldKind === "list" && --itemsLeft < 0)) {
-        const fault = `The request holds more than ${maxItems} items`;
-        throw new Rejection(fault, rpcErrors.request_too_large);
+        throw rpcErrors.request_too_large(`The request holds more than ${maxItems} items`);
       }
       if (wireType === WireType.StartGroup || (field && wireType !== wireTypeOf(field))) {
         throw new Error(`field ${number} has wire type ${wireType}`);
@@ -38,9 +36,9 @@ export function checkShape(schema: DescMessage, message: Uint8Array, maxItems: n
   try {
     walk(schema, message);
   } catch (error) {
-    if (error instanceof Rejection || !(error instanceof Error)) throw error;
+    if (error instanceof RpcError || !(error instanceof Error)) throw error;
     const fault = `The message is not the protobuf that this call takes: ${error.message}`;
-    throw new Rejection(fault, rpcErrors.invalid_request);
+    throw rpcErrors.invalid_request(fault);
   }
 }
 

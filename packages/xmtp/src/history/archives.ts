@@ -1,4 +1,4 @@
-import { defineErrors } from "@postern/rpc";
+import { type CallContext, defineErrors } from "@postern/rpc";
 
 export interface HistoryLimits {
   /** One archive. */
@@ -23,6 +23,8 @@ export const historyErrors = defineErrors({
   history_full: { code: 507, description: "Stored archives are at their total limit." },
 });
 
+export type Caller = Pick<CallContext, "address" | "caller" | "requestId" | "signal">;
+
 export interface Archive {
   size: number;
   chunks: AsyncIterable<Uint8Array>;
@@ -31,8 +33,8 @@ export interface Archive {
 /** Where the encrypted archives of device sync are kept. Neither method holds a whole one. */
 export interface Archives {
   /** Gives the id, once all of it is stored. A failure leaves nothing behind. */
-  save(chunks: AsyncIterable<Uint8Array>, signal: AbortSignal): Promise<string>;
-  open(id: string, signal: AbortSignal): Promise<Archive>;
+  save(chunks: AsyncIterable<Uint8Array>, caller: Caller): Promise<string>;
+  open(id: string, caller: Caller): Promise<Archive>;
   close(): Promise<void>;
 }
 

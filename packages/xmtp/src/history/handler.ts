@@ -19,7 +19,7 @@ const statusByReason: Record<string, number | undefined> = {
 /** Answers `POST /upload` and `GET /files/<id>`, which carry archives between installations. */
 export function createHistoryHandler(archives: Archives, maxFileBytes: number) {
   async function upload(exchange: Exchange): Promise<void> {
-    const id = await archives.save(readChunks(exchange, maxFileBytes), exchange.session.signal);
+    const id = await archives.save(readChunks(exchange, maxFileBytes), exchange.session);
     sendText(exchange, 200, id);
   }
 
@@ -27,7 +27,7 @@ export function createHistoryHandler(archives: Archives, maxFileBytes: number) {
     const { response, session, dispatcher } = exchange;
     if (!/^[\w-]{1,128}$/.test(id)) throw archiveNotFound();
     if (dispatcher.queuedBytes.isExceeded) throw dispatcher.queuedBytes.refusal();
-    const { size, chunks } = await archives.open(id.toLowerCase(), session.signal);
+    const { size, chunks } = await archives.open(id.toLowerCase(), session);
     response.writeHead(200, {
       "content-type": "application/octet-stream",
       "content-length": size,
@@ -36,7 +36,8 @@ export function createHistoryHandler(archives: Archives, maxFileBytes: number) {
       "x-content-type-options": "nosniff",
     });
     for await (const chunk of chunks) {
-      await exchange.write(chunk);
+      // A download counts as a call in flight, so a reader that has stopped must not keep it.
+      await exchange.orCut(exchange.write(chunk));
       if (session.isClosed) return;
     }
     response.end();
@@ -110,6 +111,7 @@ function sendError(exchange: Exchange, { reason = "", message, data }: RpcError)
   const status = statusByReason[reason] ?? 500;
   const waitMs = isRecord(data) && typeof data.retryAfterMs === "number" ? data.retryAfterMs : 1000;
   const { response } = exchange;
+  if (status === 401) response.setHeader("www-authenticate", "Bearer");
   if (status === 429 || status === 503) response.setHeader("retry-after", Math.ceil(waitMs / 1000));
   response.setHeader("postern-reason", reason);
   sendText(exchange, status, `${message}\n`);

@@ -1,16 +1,28 @@
 import { bytea, type Migrations } from "@postern/db";
-import { bigint, boolean, integer, pgSchema, primaryKey, timestamp } from "drizzle-orm/pg-core";
+import {
+  bigint,
+  boolean,
+  index,
+  integer,
+  pgSchema,
+  primaryKey,
+  timestamp,
+} from "drizzle-orm/pg-core";
 
 const schema = pgSchema("xmtp");
 const byteCount = (name: string) => bigint(name, { mode: "number" }).notNull();
 
-export const archives = schema.table("archives", {
-  /** The id is the only credential for a download, so the database holds just its hash. */
-  idHash: bytea("id_hash").primaryKey(),
-  size: byteCount("size"),
-  isComplete: boolean("is_complete").notNull(),
-  expiresAt: timestamp("expires_at", { withTimezone: true }).notNull(),
-});
+export const archives = schema.table(
+  "archives",
+  {
+    /** The id is the only credential for a download, so the database holds just its hash. */
+    idHash: bytea("id_hash").primaryKey(),
+    size: byteCount("size"),
+    isComplete: boolean("is_complete").notNull(),
+    expiresAt: timestamp("expires_at", { withTimezone: true }).notNull(),
+  },
+  (table) => [index("archives_by_expiry").on(table.expiresAt)],
+);
 
 export const archiveChunks = schema.table(
   "archive_chunks",
@@ -34,7 +46,7 @@ export const migrations: Migrations = {
        is_complete boolean not null,
        expires_at timestamptz not null
      );
-     create index on xmtp.archives (expires_at);
+     create index archives_by_expiry on xmtp.archives (expires_at);
 
      create table xmtp.archive_chunks (
        id_hash bytea not null references xmtp.archives on delete cascade,

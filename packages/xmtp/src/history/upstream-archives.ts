@@ -1,18 +1,21 @@
 import { rpcErrors, SetupError } from "@postern/rpc";
-import { type Archive, type Archives, historyErrors } from "./archives.ts";
+import { type Archive, type Archives, type Caller, historyErrors } from "./archives.ts";
 
 /** Archives kept by another gateway, for a front that has no database. */
 export class UpstreamArchives implements Archives {
-  readonly #base: string;
+  readonly #base: URL;
 
   constructor(url: string) {
-    if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
-      throw new SetupError("The history upstream must be a URL such as http://history:5558");
+    const base = URL.canParse(url) ? new URL(url) : undefined;
+    if (!base || !/^https?:$/.test(base.protocol) || base.username) {
+      throw new SetupError(
+        "The upstream for xmtp must be a URL such as http://history:5558, with any key as ?apiKey=",
+      );
     }
-    this.#base = url.replace(/\/+$/, "");
+    this.#base = base;
   }
 
-  async save(chunks: AsyncIterable<Uint8Array>, signal: AbortSignal): Promise<string> {
+  async save(chunks: AsyncIterable<Uint8Array>, caller: Caller): Promise<string> {
     const source = chunks[Symbol.asyncIterator]();
     let callersFault: unknown;
     const body = new ReadableStream<Uint8Array>({
@@ -26,8 +29,8 @@ export class UpstreamArchives implements Archives {
       },
     });
     try {
-      const init = { method: "POST", body, duplex: "half", signal };
-      return await (await this.#fetch("upload", init)).text();
+      const init = { method: "POST", body, duplex: "half" };
+      return await (await this.#fetch("upload", caller, init)).text().catch(outOfReach);
     } catch (error) {
       throw callersFault ?? error;
     } finally {
@@ -36,8 +39,8 @@ export class UpstreamArchives implements Archives {
     }
   }
 
-  async open(id: string, signal: AbortSignal): Promise<Archive> {
-    const { body, headers } = await this.#fetch(`files/${id}`, { signal });
+  async open(id: string, caller: Caller): Promise<Archive> {
+    const { body, headers } = await this.#fetch(`files/${id}`, caller);
     const size = Number(headers.get("content-length"));
     if (!body || !size) throw rpcErrors.unavailable("The history upstream sent no archive");
     return { size, chunks: body };
@@ -45,17 +48,32 @@ export class UpstreamArchives implements Archives {
 
   async close(): Promise<void> {}
 
-  async #fetch(path: string, init: RequestInit): Promise<Response> {
-    // Unless both are ruled out, fetch keeps a copy of the body to send again.
-    const once = { redirect: "error", window: null } as const;
-    const response = await fetch(`${this.#base}/${path}`, { ...init, ...once }).catch((cause) => {
-      throw rpcErrors.unavailable("The history upstream is out of reach", {}, { cause });
-    });
+  async #fetch(path: string, caller: Caller, init: RequestInit = {}): Promise<Response> {
+    const url = new URL(this.#base);
+    url.pathname = `${url.pathname.replace(/\/+$/, "")}/${path}`;
+    const response = await fetch(url, {
+      ...init,
+      headers: {
+        "postern-caller": encodeURI(caller.caller),
+        "x-forwarded-for": caller.address,
+        "x-request-id": caller.requestId,
+      },
+      signal: caller.signal,
+      // Unless both are ruled out, fetch keeps a copy of the body to send again.
+      redirect: "error",
+      window: null,
+    }).catch(outOfReach);
     if (response.ok) return response;
 
-    const text = (await response.text()).trim();
-    const relayed = Object.values(historyErrors).find(({ code }) => code === response.status);
+    const text = (await response.text().catch(outOfReach)).trim();
+    // By reason, since a 404 from something that is not a history port is no fault of the caller's.
+    const given = response.headers.get("postern-reason");
+    const relayed = Object.values(historyErrors).find(({ reason }) => reason === given);
     if (relayed) throw relayed(text);
     throw rpcErrors.unavailable(`The history upstream answered with status ${response.status}`);
   }
+}
+
+function outOfReach(cause: unknown): never {
+  throw rpcErrors.unavailable("The history upstream is out of reach", {}, { cause });
 }

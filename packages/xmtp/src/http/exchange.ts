@@ -8,8 +8,13 @@ import { readTarget } from "./credentials.ts";
 export type NodeRequest = IncomingMessage | Http2ServerRequest;
 export type NodeResponse = ServerResponse | Http2ServerResponse;
 
-/** A sender that is silent for this long in the middle of a body is given up on. */
-const bodySilenceMs = 60_000;
+interface Terms {
+  dispatcher: Dispatcher;
+  /** Whether the request came on a connection past the cap. */
+  isSurplus: boolean;
+  /** How long a caller may stand still in the middle of a transfer. */
+  patienceMs: number;
+}
 
 /** One request and its response, over HTTP/1.1 or HTTP/2, within the dispatcher's limits. */
 export class Exchange {
@@ -22,13 +27,13 @@ export class Exchange {
   readonly path: string;
   /** Set when the request came on a connection past the cap. */
   readonly refusal: RpcError | undefined;
+  readonly #patienceMs: number;
   #heldBytes = 0;
 
   constructor(
     request: NodeRequest,
     response: NodeResponse,
-    dispatcher: Dispatcher,
-    isSurplus: boolean,
+    { dispatcher, isSurplus, patienceMs }: Terms,
   ) {
     const { path, apiKey } = readTarget(request);
     const peer = {
@@ -42,6 +47,7 @@ export class Exchange {
     this.dispatcher = dispatcher;
     this.session = dispatcher.connect(peer);
     this.path = path;
+    this.#patienceMs = patienceMs;
     this.refusal = isSurplus ? dispatcher.connections.refusal() : undefined;
     response.setHeader("x-request-id", this.session.requestId);
     response.once("close", () => this.session.close());
@@ -50,19 +56,14 @@ export class Exchange {
   /** The body's chunks. A reader that stops early leaves the connection fit to carry the answer. */
   async *body(): AsyncGenerator<Buffer> {
     const request: Readable = this.request;
-    let isWaiting = true;
-    const silence = setTimeout(() => (isWaiting ? this.cut() : silence.refresh()), bodySilenceMs);
+    const chunks = request.iterator({ destroyOnReturn: false });
+    const next = () => this.orCut(chunks.next());
     try {
-      for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-        isWaiting = false;
-        yield chunk;
-        isWaiting = true;
-        silence.refresh();
-      }
+      for (let step = await next(); !step.done; step = await next()) yield step.value;
     } catch (cause) {
       throw cutShort(cause);
     } finally {
-      clearTimeout(silence);
+      await chunks.return?.();
     }
     // HTTP/2 ends the body of a request that was reset as if it were whole.
     if (this.request.aborted) throw cutShort();
@@ -94,6 +95,12 @@ export class Exchange {
       response.on("drain", wake).on("close", wake);
     });
     queuedBytes.release(chunk.length);
+  }
+
+  /** Waits for a step that is up to the caller, and cuts the exchange if it does not come. */
+  async orCut<Result>(step: Promise<Result>): Promise<Result> {
+    const impatience = setTimeout(() => this.cut(), this.#patienceMs);
+    return step.finally(() => clearTimeout(impatience));
   }
 
   /** Breaks the response off, so that the caller cannot take it for a whole one. */

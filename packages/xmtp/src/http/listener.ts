@@ -30,6 +30,12 @@ export interface ListenerOptions {
 
 const mebibyte = 1024 * 1024;
 const lastWritesMs = 1000;
+const http1 = {
+  // Node's five minutes would cut off a large archive on a slow link.
+  requestTimeout: 30 * 60_000,
+  // Longer than a load balancer's usual minute, so that it never reuses a socket as we close it.
+  keepAliveTimeout: 72_000,
+};
 
 /** One listening socket and its connections. */
 export class Listener {
@@ -73,9 +79,13 @@ export class Listener {
   }
 
   async #answer(request: NodeRequest, response: NodeResponse): Promise<void> {
-    const { dispatcher, logger, handle } = this.#options;
+    const { dispatcher, logger, handle, pingIntervalMs } = this.#options;
     const isRefused = this.#surplus.size > 0 && this.#surplus.has(remoteEnd(request.socket));
-    const exchange = new Exchange(request, response, dispatcher, isRefused);
+    const exchange = new Exchange(request, response, {
+      dispatcher,
+      isSurplus: isRefused,
+      patienceMs: 2 * pingIntervalMs,
+    });
     if (isRefused) endConnection(request, response);
     response.once("finish", () => {
       // An HTTP/1.1 connection that was busy at `stop` would otherwise stay open for its next call.
@@ -134,7 +144,7 @@ function createServer({ cleartext, tls, dispatcher: { limits } }: ListenerOption
     // Node's default refuses new calls while 10 MB of replies are unread, and one page can be more.
     maxSessionMemory: Math.max(64, Math.ceil(limits.queuedBytes / mebibyte)),
   };
-  if (!tls) return cleartext === "http2" ? createHttp2Server(http2) : createHttp1Server();
+  if (!tls) return cleartext === "http2" ? createHttp2Server(http2) : createHttp1Server(http1);
   try {
     return createSecureServer({ ...http2, ...tls, allowHTTP1: true });
   } catch (cause) {
