@@ -4,6 +4,7 @@ import type { Xmtp } from "@postern/xmtp";
 import { type Logger, pino } from "pino";
 import { createBackendMetrics } from "./backend-metrics.ts";
 import { openBackends } from "./backends.ts";
+import { backendChecks } from "./checks.ts";
 import { Cleanups } from "./cleanups.ts";
 import { moduleBuilders } from "./modules.ts";
 import type { GatewayOptions } from "./options.ts";
@@ -42,9 +43,8 @@ async function assemble(
   cleanups: Cleanups,
 ): Promise<Gateway> {
   const plan = planServices(options);
-  const upstreams = await openUpstreams(plan, options.logger, cleanups);
+  const upstreams = await openUpstreams(plan, options, cleanups);
   const backends = await openBackends(plan, options, cleanups);
-  const { database, chain } = backends;
 
   const { onCommit, expose: exposeMetrics } = createBackendMetrics(backends);
   const modules: Module[] = [];
@@ -57,10 +57,8 @@ async function assemble(
   const server = await startServer({
     ...serverOptions(options),
     modules,
-    checks: {
-      ...(database && { database: () => database.check() }),
-      ...(chain && { chain: () => chain.check() }),
-    },
+    site: options.console === false ? undefined : (await import("@postern/console")).consoleSite,
+    checks: backendChecks(backends, options),
     // If a dead upstream made us unready, a load balancer would take every namespace down with it.
     advisoryChecks: Object.fromEntries<ReadinessCheck>(
       upstreams.map(({ service, check }) => [`upstream ${service.namespace}`, check]),
@@ -70,7 +68,7 @@ async function assemble(
   let xmtp: Xmtp | undefined;
   cleanups.add({ close: () => Promise.all([server.close(), xmtp?.close()]) });
   exposeMetrics(dispatcher.metrics.registry);
-  if (plan.servesXmtp) xmtp = await serveXmtp(dispatcher, database, options);
+  if (plan.servesXmtp) xmtp = await serveXmtp(dispatcher, backends.database, options);
 
   const close = () => cleanups.run();
   const { grpcUrl, webUrl, historyUrl } = xmtp ?? {};
@@ -86,11 +84,11 @@ async function assemble(
   };
 }
 
-async function openUpstreams({ forwarded }: Plan, logger: Logger, cleanups: Cleanups) {
+async function openUpstreams({ forwarded }: Plan, options: GatewayOptions, cleanups: Cleanups) {
   if (forwarded.length === 0) return [];
   const { createUpstreamModule } = await import("./upstream.ts");
   const { definitions } = await import("./definitions.ts");
   return forwarded.map(([name, url]) =>
-    cleanups.add(createUpstreamModule(definitions[name], url, logger)),
+    cleanups.add(createUpstreamModule(definitions[name], url, options)),
   );
 }

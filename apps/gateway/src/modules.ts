@@ -37,12 +37,12 @@ export const moduleBuilders: Record<Namespace, (parts: Parts) => Promise<Module 
 
   async identity({ database, chain, walletChain, logger, now, ...limits }) {
     const { createIdentityModule } = await import("@postern/identity");
-    const own = chain && { [await chain.node.chainId()]: chain.client };
     return (
       database &&
       createIdentityModule({
         database,
-        chains: { ...own, ...walletChain },
+        chains: walletChain,
+        ownChain: chain?.client,
         maxLogEntries: limits.maxInboxLogEntries,
         maxInstallations: limits.maxInstallations,
         logger,

@@ -1,84 +1,101 @@
-import type { CallOptions } from "@postern/client";
-import { type Client, createClient, type Subscription, TransportError } from "@postern/client";
+import {
+  type CallOptions,
+  type Client,
+  createClient,
+  type SubscribeOptions,
+  type Subscription,
+  TransportError,
+} from "@postern/client";
 import {
   type CallContext,
+  type Endpoint,
   listEndpoints,
   type Module,
-  RpcError,
+  type RpcError,
   rpcErrors,
   type Service,
   SetupError,
 } from "@postern/rpc";
-import type { Logger } from "pino";
+import { defaultLimits } from "@postern/server";
+import { type GatewayOptions, serviceNames } from "./options.ts";
+import { Watchdog } from "./upstream-watchdog.ts";
 
 export interface UpstreamModule extends Module {
   /** Rejects unless the upstream answers and mounts this service. */
   check(): Promise<void>;
 }
 
-type Stubs = Record<string, ((params: unknown, options: CallOptions) => unknown) | undefined>;
+type Stub = (params: unknown, options: CallOptions | SubscribeOptions) => unknown;
 
-const timeoutsMs = { read: 30_000, write: 180_000 };
-/** A hung upstream must not use up the places for calls that other namespaces need. */
-const mostCallsInFlight = 1024;
+/** A relayed write waits for its turn and then for its block. */
+const timeoutsMs = { probe: 5000, read: 60_000, write: 180_000 };
+
+/** These speak of our key or our settings, so a caller must not take them for its own fault. */
+const setupFaults = [rpcErrors.unauthorized, rpcErrors.forbidden, rpcErrors.namespace_not_mounted];
 
 /** Serves `service` by forwarding its calls and subscriptions to the gateway at `url`. */
 export function createUpstreamModule(
   service: Service,
   url: string,
-  logger?: Logger,
+  { logger, maxCallsInFlight = defaultLimits.callsInFlight }: GatewayOptions,
 ): UpstreamModule {
   const { namespace } = service;
+  // Each upstream has a share, so that a slow one leaves room for the other namespaces.
+  const mostCalls = Math.ceil(maxCallsInFlight / serviceNames.length);
   const shared = connect();
+  const watchdog = new Watchdog(() => shared.rpc.methods({}, { timeoutMs: timeoutsMs.probe }));
   // One socket for each of our callers' sockets, so that their limits and their pace stay apart.
   const subscribers = new Map<string, { client: Client; subscriptions: number }>();
-  let callsInFlight = 0;
-  let isDown = false;
+  let isFailing = false;
 
   function connect(): Client {
     try {
-      // Our own callers retry, and know whether they should.
-      return createClient({ url, services: [service as never], retries: 0 });
+      // Calls go by HTTP, which has headers to name the caller. Our callers do their own retrying.
+      const httpUrl = url.replace(/^ws(s?):\/\//i, "http$1://");
+      return createClient({ url: httpUrl, services: [service as never], retries: 0 });
     } catch (error) {
       throw new SetupError(`The upstream for ${namespace} is wrong: ${(error as Error).message}`);
     }
   }
 
-  function stubsOf(client: Client): Stubs {
-    return (client as unknown as Record<string, Stubs>)[namespace] ?? {};
+  function stubOf(client: Client, key: string): Stub {
+    return (client as unknown as Record<string, Record<string, Stub>>)[namespace]?.[key] as Stub;
   }
 
-  /** Our callers must not learn the upstream's address, nor take its refusals for their own fault. */
+  /** The cause goes to the log alone, since it holds the upstream's address. */
   function forCaller(error: unknown): unknown {
-    const isUpstreamFault =
-      error instanceof TransportError ||
-      (error instanceof RpcError &&
-        ["unauthorized", "forbidden", "namespace_not_mounted"].includes(`${error.reason}`));
-    if (!isUpstreamFault) return error;
-    if (!isDown) logger?.warn({ namespace, cause: error.message }, "An upstream is failing");
-    isDown = true;
+    const isOurs = error instanceof TransportError || setupFaults.some((kind) => kind.is(error));
+    if (!isOurs) return error;
+    const cause = (error as TransportError | RpcError).message;
+    if (!isFailing) logger?.warn({ namespace, cause }, "An upstream is failing");
+    isFailing = true;
     return rpcErrors.unavailable(`The server behind ${namespace} is out of reach`);
   }
 
-  async function call(key: string, params: unknown, options: CallOptions): Promise<unknown> {
-    if (callsInFlight >= mostCallsInFlight) {
-      throw rpcErrors.overloaded(
-        `${namespace} is at its limit of ${mostCallsInFlight} calls in flight`,
-      );
+  async function forward<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    if (watchdog.callsInFlight >= mostCalls) {
+      const message = `${namespace} is at its limit of ${mostCalls} calls in flight`;
+      throw rpcErrors.overloaded(message, { limit: mostCalls });
     }
-    callsInFlight++;
-    try {
-      const result = await stubsOf(shared)[key]?.(params, options);
-      isDown = false;
-      return result;
-    } catch (error) {
-      throw forCaller(error);
-    } finally {
-      callsInFlight--;
-    }
+    const result = await watchdog.watch(work).catch((error) => Promise.reject(forCaller(error)));
+    if (isFailing) logger?.info({ namespace }, "An upstream answers again");
+    isFailing = false;
+    return result;
   }
 
-  async function subscribe(key: string, params: unknown, { connectionId, signal }: CallContext) {
+  function call(key: string, { access }: Endpoint, params: unknown, context: CallContext) {
+    const headers = {
+      // A key's name may hold characters that a header cannot.
+      "postern-caller": encodeURI(context.caller),
+      "x-forwarded-for": context.address,
+      "x-request-id": context.requestId,
+    };
+    const timeoutMs = timeoutsMs[access];
+    return forward(async (signal) => stubOf(shared, key)(params, { headers, timeoutMs, signal }));
+  }
+
+  /** The client of the caller's connection, held until its subscription ends. */
+  function holdClient({ connectionId, signal }: CallContext): Client {
     signal.throwIfAborted();
     const subscriber = subscribers.get(connectionId) ?? { client: connect(), subscriptions: 0 };
     subscribers.set(connectionId, subscriber);
@@ -88,34 +105,49 @@ export function createUpstreamModule(
       subscribers.delete(connectionId);
       subscriber.client.close();
     });
-
-    const items = stubsOf(subscriber.client)[key]?.(params, { signal }) as Subscription<unknown>;
-    await items.ready.catch((error) => Promise.reject(forCaller(error)));
-    return relay(items);
+    return subscriber.client;
   }
 
-  async function* relay(items: Subscription<unknown>) {
-    try {
-      yield* items;
-    } catch (error) {
-      throw forCaller(error);
+  function subscribe(key: string, endpoint: Endpoint, params: unknown, context: CallContext) {
+    const canResume = "bookmark" in endpoint && endpoint.bookmark !== undefined;
+    let drop: unknown;
+
+    async function* relay(items: Subscription<unknown>) {
+      try {
+        yield* items;
+        if (drop) throw drop;
+      } catch (error) {
+        throw forCaller(error);
+      }
     }
+
+    return forward(async (hung) => {
+      const items = stubOf(holdClient(context), key)(params, {
+        signal: context.signal,
+        onDrop(error) {
+          if (canResume) return;
+          // Opening it again with no cursor would hide a gap from the caller.
+          drop = error;
+          items.close();
+        },
+      }) as Subscription<unknown>;
+      hung.addEventListener("abort", () => items.close());
+      await items.ready;
+      hung.throwIfAborted();
+      return relay(items);
+    });
   }
 
   const handlers = listEndpoints(service).map(({ key, endpoint }) => {
-    const timeoutMs = timeoutsMs[endpoint.access];
-    const forward = (params: unknown, context: CallContext) =>
-      endpoint.kind === "subscription"
-        ? subscribe(key, params, context)
-        : call(key, params, { timeoutMs, headers: { "x-forwarded-for": context.address } });
-    return [key, forward];
+    const handle = endpoint.kind === "subscription" ? subscribe : call;
+    return [key, (params: unknown, context: CallContext) => handle(key, endpoint, params, context)];
   });
 
   return {
     service,
     handlers: Object.fromEntries(handlers),
     async check() {
-      const { methods } = await shared.rpc.methods();
+      const { methods } = await shared.rpc.methods({}, { timeoutMs: timeoutsMs.probe });
       const missing = listEndpoints(service).find(({ name }) => !methods.includes(name));
       if (missing) throw new Error(`The upstream has no ${missing.name}`);
     },

@@ -7,6 +7,8 @@ export interface WireError {
   data?: unknown;
 }
 
+const declaredReasons = new Set<unknown>();
+
 /** An error meant for the caller. Anything else that a handler throws is logged, not echoed. */
 export class RpcError extends Error {
   override readonly name: string = "RpcError";
@@ -24,6 +26,11 @@ export class RpcError extends Error {
   get reason(): string | undefined {
     const reason = isRecord(this.data) ? this.data.reason : undefined;
     return typeof reason === "string" ? reason : undefined;
+  }
+
+  /** Whether `defineErrors` named its reason. A node's error may carry any text there. */
+  get isDeclared(): boolean {
+    return declaredReasons.has(this.reason);
   }
 
   /** Whether the same call may succeed later. */
@@ -53,6 +60,7 @@ export function defineErrors<Reason extends string>(
   specs: Record<Reason, ErrorSpec>,
 ): { [Each in Reason]: ErrorKind<Each> } {
   const kinds = Object.entries<ErrorSpec>(specs).map(([reason, spec]) => {
+    declaredReasons.add(reason);
     const create = (message: string, details?: object, options?: ErrorOptions) => {
       const data = { reason, ...(spec.retryable && { retryable: true }), ...details };
       return new RpcError({ code: spec.code, message, data }, options);

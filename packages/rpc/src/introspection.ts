@@ -45,7 +45,14 @@ const methods = {
       version: z.string(),
       uptimeSeconds: z.number(),
       services: z.array(z.string()),
-      checks: z.array(z.object({ name: z.string(), ok: z.boolean() })),
+      checks: z.array(
+        z.object({
+          name: z.string(),
+          ok: z.boolean(),
+          latencyMs: z.number(),
+          facts: z.record(z.string(), z.union([z.string(), z.number()])),
+        }),
+      ),
       traffic: z.object({
         connections: z.number(),
         subscriptions: z.number(),
@@ -61,7 +68,7 @@ const methods = {
         version: "0.1.0",
         uptimeSeconds: 42,
         services: ["mls"],
-        checks: [{ name: "database", ok: true }],
+        checks: [{ name: "database", ok: true, latencyMs: 1, facts: { engine: "Postgres" } }],
         traffic: {
           connections: 1,
           subscriptions: 0,

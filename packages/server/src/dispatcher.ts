@@ -23,7 +23,7 @@ export interface DispatcherOptions {
   /** Once there is a key, callers without one get only `anonymousScopes`. */
   apiKeys?: readonly ApiKey[];
   anonymousScopes?: readonly string[];
-  /** Names that scopes may use besides the mounted namespaces and `metrics`. */
+  /** Names that scopes may use besides the mounted namespaces, `metrics` and `front`. */
   extraScopeNames?: readonly string[];
   /** For each key, or each address without one. None by default. */
   rateLimit?: RateLimit;
@@ -65,7 +65,12 @@ export class Dispatcher {
       { serializers: { err: loggableError } },
     );
 
-    const scopeNames = [...this.registry.namespaces, ...(options.extraScopeNames ?? []), "metrics"];
+    const scopeNames = [
+      ...this.registry.namespaces,
+      ...(options.extraScopeNames ?? []),
+      "metrics",
+      "front",
+    ];
     this.keyring = new Keyring(options.apiKeys ?? [], options.anonymousScopes, [
       ...new Set(scopeNames),
     ]);

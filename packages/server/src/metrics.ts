@@ -74,7 +74,7 @@ export class Metrics {
     tally.calls += 1;
     if (!error) return;
     tally.errors += 1;
-    this.#errors.inc({ method, reason: error.reason ?? "relayed" });
+    this.#errors.inc({ method, reason: error.isDeclared ? error.reason : "relayed" });
   }
 
   timeCall(method: string, milliseconds: number): void {

@@ -11,7 +11,7 @@ import {
   type Service,
 } from "@postern/rpc";
 import type { Access, Grant } from "./access/keys.ts";
-import { type Peer, presentedKey, quotaAddress } from "./access/peer.ts";
+import { forwardedCaller, type Peer, presentedKey, quotaAddress } from "./access/peer.ts";
 import type { Dispatcher } from "./dispatcher.ts";
 import { OpenSubscription } from "./open-subscription.ts";
 import type { Procedure } from "./registry.ts";
@@ -44,7 +44,9 @@ export class Session implements CallContext {
     this.#grant = dispatcher.keyring.grantFor(presentedKey(peer));
     this.#foreignOrigin = dispatcher.origins.allows(peer.headers) ? undefined : origin;
     this.address = dispatcher.addressOf(peer);
-    this.caller = this.#grant?.keyName ? `key:${this.#grant.keyName}` : quotaAddress(this.address);
+    this.caller =
+      (this.#grant?.isFront && forwardedCaller(peer)) ||
+      (this.#grant?.keyName ? `key:${this.#grant.keyName}` : quotaAddress(this.address));
     this.requestId =
       typeof givenId === "string" && /^[\w.-]{1,64}$/.test(givenId) ? givenId : this.connectionId;
   }
@@ -91,9 +93,9 @@ export class Session implements CallContext {
       const parsed = parseParams(endpoint, params);
       const filters = endpoint.kind === "subscription" ? endpoint.countFilters?.(parsed) : 0;
       const subscription = this.#reserveSubscription(procedure, filters ?? 1);
-      const { address, caller, connectionId } = this;
+      const { address, caller, connectionId, requestId } = this;
       try {
-        const context = { address, caller, connectionId, signal: subscription.signal };
+        const context = { address, caller, connectionId, requestId, signal: subscription.signal };
         subscription.attach((await procedure.handle(parsed, context)) as AsyncIterable<unknown>);
         return subscription;
       } catch (error) {

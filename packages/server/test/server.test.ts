@@ -65,6 +65,21 @@ test("readiness follows the checks, and health does not", async () => {
   expect((await fetch(`${url}/healthz`)).status).toBe(200);
 });
 
+test("rpc_status shows what a check reports, and nothing that it returns or throws", async () => {
+  const checks = {
+    chain: async (report) => {
+      report({ block: 7 });
+      return { url: "https://node.example/secret" };
+    },
+    database: () => Promise.reject(new Error("postgres://user:secret@db.example")),
+  };
+  const { body } = await post((await startLab({ checks })).url, call("rpc_status"));
+  expect(body.result.checks).toEqual([
+    { name: "chain", ok: true, latencyMs: expect.any(Number), facts: { block: 7 } },
+    { name: "database", ok: false, latencyMs: expect.any(Number), facts: {} },
+  ]);
+});
+
 test("metrics count calls and errors, and never take a label from a caller", async () => {
   const { url } = await startLab();
   await post(url, [call("sum"), call("sum"), call("lab_jam"), call("made_up_name")]);

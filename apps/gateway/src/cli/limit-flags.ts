@@ -1,4 +1,5 @@
 import { defaultMlsLimits } from "@postern/mls";
+import { postalDefaults } from "@postern/postal-service/defaults";
 import { defaultLimits } from "@postern/server";
 import type { Flag } from "./flags.ts";
 import { count, showSize, size } from "./values.ts";
@@ -15,7 +16,7 @@ export const limitFlags = {
   maxRequestBytes: mostBytes("One JSON-RPC request", defaultLimits.requestBytes),
   maxResponseBytes: mostBytes("The answers to one batch", defaultLimits.responseBytes),
   maxMessageBytes: mostBytes("One MLS message or welcome", defaultMlsLimits.maxMessageBytes),
-  maxPostalBytes: mostBytes("One postal message", 120 * 1024),
+  maxPostalBytes: mostBytes("One postal message", postalDefaults.maxPayloadBytes),
   maxPageBytes: mostBytes("The data in one page or lookup of mls", defaultMlsLimits.maxPageBytes),
   maxPageSize: most("Rows in one page", defaultMlsLimits.maxPageSize),
   maxBatchCalls: most("Calls in one batch", defaultLimits.batchCalls),

@@ -1,3 +1,5 @@
+import { chainDefaults } from "@postern/chain/defaults";
+import { postalDefaults } from "@postern/postal-service/defaults";
 import type { ApiKey } from "@postern/server";
 import { defaultXmtpPorts, historyDefaults } from "@postern/xmtp";
 import { type GatewaySettings, gatewayDefaults, serviceNames } from "../options.ts";
@@ -109,32 +111,32 @@ const chainFlags = {
   },
   relayKey: {
     takes: "key",
-    help: "The private key of the wallet that pays for writes",
+    help: "The private key of the relay wallet, which pays for writes",
     isSecret: true,
     read: text,
   },
   relayDailyBudget: {
     takes: "ether",
-    help: "What that wallet may spend in a UTC day",
+    help: "What the relay wallet may spend in a UTC day",
     default: "nothing",
     read: ether,
   },
   relayCallerQuota: {
     takes: "count",
     help: "Relayed writes for one caller in a UTC day",
-    default: 100,
+    default: chainDefaults.callerQuota,
     read: count,
   },
   confirmations: {
     takes: "blocks",
     help: "Blocks that must follow a postal message before it is shown",
-    default: 0,
+    default: postalDefaults.confirmations,
     read: integer(0),
   },
   chainPollIntervalMs: {
     takes: "time",
     help: "How often to ask for a new block",
-    default: "500ms",
+    default: showDuration(chainDefaults.pollIntervalMs),
     read: timer,
   },
   didNetwork: {

@@ -25,6 +25,11 @@ export class Grant {
     );
   }
 
+  /** Whether it may name the caller that quotas count against. `*` does not give this. */
+  get isFront(): boolean {
+    return this.#scopes.has("front:write");
+  }
+
   allows(namespace: string, access: Access): boolean {
     // Any caller with some access may ask the server to describe itself.
     if (namespace === "rpc") return this.#scopes.size > 0;

@@ -33,6 +33,12 @@ function keyInQuery(url: string): string | undefined {
   return new URLSearchParams(url.slice(url.indexOf("?"))).get("apiKey") ?? undefined;
 }
 
+/** Whom a front gateway says that it calls for. */
+export function forwardedCaller({ headers }: Peer): string | undefined {
+  const caller = headers["postern-caller"];
+  return typeof caller === "string" ? caller.slice(0, 256) : undefined;
+}
+
 /** Finds a peer's address, believing `X-Forwarded-For` only as far as trusted proxies wrote it. */
 export function addressResolver(trustedProxies: readonly string[]): (peer: Peer) => string {
   const isTrusted = compileTrust(trustedProxies);

@@ -9,7 +9,7 @@ export function addOperatorRoutes(app: FastifyInstance, dispatcher: Dispatcher):
     const { isReady, checks } = await dispatcher.checkReadiness();
     const ok = isReady && !dispatcher.isStopping;
     reply.code(ok ? 200 : 503);
-    return { ok, checks };
+    return { ok, checks: checks.map(({ name, ok }) => ({ name, ok })) };
   });
 
   app.get("/metrics", async (request, reply) => {

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from "node:http";
 import type { FastifyInstance } from "fastify";
 
 export interface SiteFile {
@@ -6,7 +7,7 @@ export interface SiteFile {
 }
 
 /** Static files by path, `/` among them. Each is loaded when it is asked for. */
-export type Site = Record<string, () => SiteFile | Promise<SiteFile>>;
+export type Site = Record<string, (headers: IncomingHttpHeaders) => SiteFile | Promise<SiteFile>>;
 
 const greeting: SiteFile = {
   headers: { "content-type": "text/plain; charset=utf-8" },
@@ -14,10 +15,16 @@ const greeting: SiteFile = {
 };
 
 export function addSite(app: FastifyInstance, site: Site = {}): void {
-  for (const [path, load] of Object.entries({ "/": () => greeting, ...site })) {
-    app.get(path, async (_, reply) => {
-      const { headers, body } = await load();
-      return reply.headers(headers).send(body);
+  const { "/": page, ...others } = site;
+  const files: Site = {
+    ...others,
+    // A program such as curl has no use for a page.
+    "/": (headers) => (page && /text\/html/i.test(headers.accept ?? "") ? page(headers) : greeting),
+  };
+  for (const [path, load] of Object.entries(files)) {
+    app.get(path, async (request, reply) => {
+      const { headers, body } = await load(request.headers);
+      return reply.headers({ vary: "accept, accept-encoding, origin", ...headers }).send(body);
     });
   }
 }
