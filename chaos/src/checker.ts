@@ -1,0 +1,80 @@
+/** One message, as a writer, a reader or the database knows it. */
+export interface Sighting {
+  topic: string;
+  id: bigint;
+  /** Of its bytes, which no two messages share. */
+  digest: string;
+}
+
+export interface Stream {
+  name: string;
+  /** It followed each of these from the beginning. */
+  topics: readonly string[];
+  /** In the order of arrival. */
+  items: readonly Sighting[];
+}
+
+export interface History {
+  /** One for each message: a writer repeats a write until it is answered. */
+  acknowledged: readonly Sighting[];
+  /** The table once the writers were done, in any order. */
+  stored: readonly Sighting[];
+  streams: readonly Stream[];
+}
+
+export const violationKinds = {
+  lost: "acknowledged writes lost",
+  stray: "rows that no write accounts for",
+  gap: "gaps",
+  repeat: "repeats",
+  reordering: "reorderings",
+  phantom: "items that are not in the database",
+} as const;
+
+export interface Violation {
+  kind: keyof typeof violationKinds;
+  /** A stream's name, or "the database". */
+  where: string;
+  message: Sighting;
+}
+
+const keyOf = ({ topic, id, digest }: Sighting) => `${topic}/${id}/${digest}`;
+
+/** Finds nothing only if writers, database and streams all agree on every topic's sequence. */
+export function check({ acknowledged, stored, streams }: History): Violation[] {
+  const rows = new Map(stored.map((row) => [keyOf(row), row]));
+  const receipts = new Set(acknowledged.map(keyOf));
+  const where = "the database";
+  return [
+    ...acknowledged
+      .filter((message) => !rows.has(keyOf(message)))
+      .map((message): Violation => ({ kind: "lost", where, message })),
+    ...stored
+      .filter((message) => !receipts.has(keyOf(message)))
+      .map((message): Violation => ({ kind: "stray", where, message })),
+    ...streams.flatMap((stream) => [...checkStream(stream, rows)]),
+  ];
+}
+
+function* checkStream(
+  { name: where, topics, items }: Stream,
+  rows: ReadonlyMap<string, Sighting>,
+): Generator<Violation> {
+  const followed = new Set(topics);
+  const seen = new Set<Sighting>();
+  const highest = new Map<string, bigint>();
+
+  for (const message of items) {
+    const row = rows.get(keyOf(message));
+    if (!row || !followed.has(row.topic)) yield { kind: "phantom", where, message };
+    else if (seen.has(row)) yield { kind: "repeat", where, message };
+    else {
+      seen.add(row);
+      if (row.id > (highest.get(row.topic) ?? 0n)) highest.set(row.topic, row.id);
+      else yield { kind: "reordering", where, message };
+    }
+  }
+  for (const message of rows.values()) {
+    if (followed.has(message.topic) && !seen.has(message)) yield { kind: "gap", where, message };
+  }
+}

@@ -1,0 +1,60 @@
+# Every service in one gateway, on Postgres. See docs/deployment.md.
+#
+#   POSTGRES_PASSWORD=... docker compose -f docker/compose.yaml up --build --wait
+name: postern
+
+services:
+  gateway:
+    build: { context: .., dockerfile: docker/Dockerfile }
+    command: [serve]
+    environment:
+      POSTERN_DATABASE_URL: postgres://postern@postgres:5432/postern
+      # Apart from the URL, so that it needs no escaping.
+      PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+      # An empty variable counts as unset. With no chain's URL, the development chain runs.
+      POSTERN_CHAIN_URL: ${POSTERN_CHAIN_URL:-}
+      POSTERN_DID_REGISTRY: ${POSTERN_DID_REGISTRY:-}
+      POSTERN_CONVERSATION_CONTRACT: ${POSTERN_CONVERSATION_CONTRACT:-}
+      POSTERN_RELAY_KEY: ${POSTERN_RELAY_KEY:-}
+      POSTERN_RELAY_DAILY_BUDGET: ${POSTERN_RELAY_DAILY_BUDGET:-}
+      POSTERN_API_KEYS: ${POSTERN_API_KEYS:-}
+      POSTERN_ANONYMOUS_SCOPES: ${POSTERN_ANONYMOUS_SCOPES:-}
+      POSTERN_TRUSTED_PROXIES: ${POSTERN_TRUSTED_PROXIES:-}
+      POSTERN_ALLOWED_ORIGINS: ${POSTERN_ALLOWED_ORIGINS:-}
+    # Docker publishes past the host's firewall, so going public is a choice to be made.
+    ports:
+      - ${PUBLISH_ON:-127.0.0.1}:8000:8000
+      - ${PUBLISH_ON:-127.0.0.1}:5556-5558:5556-5558
+    volumes:
+      - gateway:/data
+    depends_on:
+      postgres: { condition: service_healthy }
+    restart: unless-stopped
+    # Reaps what the development chain leaves behind.
+    init: true
+    # Longer than --shutdown-grace, after which the gateway still has its database to close.
+    stop_grace_period: 30s
+    read_only: true
+    tmpfs: [/tmp]
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+
+  postgres:
+    image: postgres:18
+    environment:
+      POSTGRES_USER: postern
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+    volumes:
+      - postgres:/var/lib/postgresql
+    healthcheck:
+      # Over TCP: the server that sets up a new volume listens on a socket only, and then stops.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, postern]
+      interval: 2s
+      start_period: 60s
+    restart: unless-stopped
+    stop_grace_period: 60s
+    shm_size: 256mb
+
+volumes:
+  gateway:
+  postgres:
