@@ -1,15 +1,10 @@
 // Installs and builds whatever is missing or stale. It needs only Node, so it runs before either.
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { packageFolders, root, whenChanged } from "./workspace.js";
+import { buildInputs, packageFolders, readManifest, root, whenChanged } from "./workspace.js";
 
 const lockfile = "pnpm-lock.yaml";
-
-/** @param {string} folder */
-function readManifest(folder) {
-  return JSON.parse(readFileSync(join(root, folder, "package.json"), "utf8"));
-}
 
 function requireNode() {
   const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
@@ -35,8 +30,10 @@ async function build(folder) {
   console.error(`Building ${folder}`);
   const cwd = join(root, folder);
   const tsdown = await import("tsdown");
-  if (existsSync(join(cwd, "tsdown.config.js"))) {
-    await tsdown.build({ cwd, config: join(cwd, "tsdown.config.js"), logLevel: "error" });
+  const config = join(cwd, "tsdown.config.js");
+  if (existsSync(config)) {
+    // The default loader runs a copy from the root, where the package's own imports are missing.
+    await tsdown.build({ cwd, config, configLoader: "native", logLevel: "error" });
     return;
   }
   /** @type {{ types: string }[]} */
@@ -59,8 +56,8 @@ try {
   requireNode();
   await whenChanged("node_modules/.postern-installed", [lockfile], install);
   for (const folder of packageFolders()) {
-    const inputs = ["src", "package.json", "tsdown.config.js"].map((name) => `${folder}/${name}`);
-    await whenChanged(`${folder}/dist/.built`, [...inputs, lockfile], () => build(folder));
+    const inputs = [...buildInputs(folder), lockfile];
+    await whenChanged(`${folder}/dist/.built`, inputs, () => build(folder));
   }
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);

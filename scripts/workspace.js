@@ -13,6 +13,31 @@ export function packageFolders() {
     .filter((folder) => existsSync(join(root, folder, "package.json")));
 }
 
+/** @param {string} folder */
+export function readManifest(folder) {
+  return JSON.parse(readFileSync(join(root, folder, "package.json"), "utf8"));
+}
+
+/**
+ * What a package's build is made from: its own files, and those of the workspace packages that its
+ * manifest lists under `postern.bundles`, with all that they depend on.
+ * @param {string} folder
+ */
+export function buildInputs(folder) {
+  const folderOf = new Map(packageFolders().map((each) => [readManifest(each).name, each]));
+  /** @type {Set<string>} */
+  const bundled = new Set(readManifest(folder).postern?.bundles);
+  const folders = [folder];
+  for (const name of bundled) {
+    const found = folderOf.get(name);
+    if (!found) continue;
+    folders.push(found);
+    for (const dependency in readManifest(found).dependencies) bundled.add(dependency);
+  }
+  const names = ["src", "package.json", "tsdown.config.js"];
+  return folders.flatMap((each) => names.map((name) => `${each}/${name}`));
+}
+
 /**
  * Runs `work` unless it has already run on inputs with this content.
  * @param {string} stamp File that remembers the last run. Deleting its folder redoes the work.

@@ -1,0 +1,3 @@
+export function ChatLoader() {
+  return null;
+}
