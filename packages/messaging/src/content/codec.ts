@@ -1,0 +1,103 @@
+import { readText } from "../arguments.ts";
+import { decodeProto, encodeProto } from "../bytes.ts";
+import { invalidArgument } from "../errors.ts";
+import { EncodedContentSchema } from "../gen/content_pb.ts";
+
+/** What a codec makes of a value, and reads one from. */
+export interface Payload {
+  bytes: Uint8Array;
+  parameters?: Record<string, string>;
+  /** Shown by apps that lack the codec. */
+  fallback?: string;
+}
+
+/** A value that is ready to send. */
+export interface Content extends Payload {
+  /** Such as `xmtp.org/text:1.0`. */
+  contentType: string;
+  shouldPush: boolean;
+}
+
+export interface DecodedContent {
+  contentType: string;
+  /** Undefined when no codec is registered for the type, or the bytes are not what it expects. */
+  content: unknown;
+  fallback?: string;
+}
+
+export interface CodecSpec<Input, Output> {
+  /** `<authority>/<type>:<major>.<minor>`, such as `example.com/poll:1.0`. */
+  contentType: string;
+  /** Whether a push server should notify members. True by default. */
+  shouldPush?: boolean;
+  encode(value: Input): Payload;
+  /** `decodeNested` reads content that is wrapped in this one. Throw on bad input. */
+  decode(
+    payload: Payload & { parameters: Record<string, string> },
+    decodeNested: (bytes: Uint8Array) => DecodedContent,
+  ): Output;
+}
+
+export interface Codec<Input = never, Output = unknown> {
+  readonly contentType: string;
+  readonly decode: CodecSpec<Input, Output>["decode"];
+  /** Makes content to pass to `send`. */
+  of(value: Input): Content;
+  /** Whether a message holds a readable value of this type. */
+  is<Holder extends DecodedContent>(message: Holder): message is Holder & { content: Output };
+}
+
+export function defineCodec<Input, Output = Input>(
+  spec: CodecSpec<Input, Output>,
+): Codec<Input, Output> {
+  const { contentType, shouldPush = true, decode } = spec;
+  parseContentType(contentType);
+  return {
+    contentType,
+    decode,
+    of: (value) => ({ ...spec.encode(value), contentType, shouldPush }),
+    is: <Holder extends DecodedContent>(message: Holder): message is Holder & { content: Output } =>
+      message.content !== undefined && isSameType(message.contentType, contentType),
+  };
+}
+
+/** A content type without its minor version, which by convention does not change the format. */
+export function majorType(contentType: string): string {
+  return contentType.replace(/\.\d+$/, "");
+}
+
+export function isSameType(a: string, b: string): boolean {
+  return majorType(a) === majorType(b);
+}
+
+function parseContentType(contentType: string) {
+  const pattern = /^([^/]+)\/([^:]+):(\d{1,9})\.(\d{1,9})$/;
+  const [, authorityId, typeId, major, minor] =
+    pattern.exec(readText("contentType", contentType)) ?? [];
+  if (!authorityId) throw invalidArgument("contentType", 'must look like "example.com/poll:1.0"');
+  return { authorityId, typeId, versionMajor: Number(major), versionMinor: Number(minor) };
+}
+
+export function serializeContent({ contentType, bytes, parameters, fallback }: Content) {
+  const type = parseContentType(contentType);
+  return encodeProto(EncodedContentSchema, { type, content: bytes, parameters, fallback });
+}
+
+export interface ParsedContent extends Payload {
+  contentType: string;
+  parameters: Record<string, string>;
+  isCompressed: boolean;
+}
+
+/** Gives undefined for bytes that are not XMTP content. */
+export function parseContent(serialized: Uint8Array): ParsedContent | undefined {
+  try {
+    const encoded = decodeProto(EncodedContentSchema, serialized);
+    const { type, content: bytes, parameters, fallback, compression } = encoded;
+    if (!type) return undefined;
+    const contentType = `${type.authorityId}/${type.typeId}:${type.versionMajor}.${type.versionMinor}`;
+    return { contentType, bytes, parameters, fallback, isCompressed: compression !== undefined };
+  } catch {
+    return undefined;
+  }
+}

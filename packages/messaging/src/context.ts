@@ -1,0 +1,23 @@
+import type { Consent } from "./conversations/consent.ts";
+import type { MessagingError } from "./errors.ts";
+import type { Gateway } from "./gateway.ts";
+import type { Directory } from "./identity/directory.ts";
+import type { Installation } from "./identity/installation.ts";
+import type { KeyPackages } from "./identity/key-packages.ts";
+import type { MessageLog } from "./messages/log.ts";
+import type { JoinConfig } from "./mls/config.ts";
+import type { Store } from "./store/store.ts";
+
+/** The parts of one messenger that all its conversations share. */
+export interface Context {
+  gateway: Gateway;
+  store: Store;
+  self: Installation;
+  directory: Directory;
+  keyPackages: KeyPackages;
+  log: MessageLog;
+  consent: Consent;
+  joinConfig: JoinConfig;
+  /** Tells the app of a fault that no call is waiting to hear about. */
+  report(error: MessagingError): void;
+}

@@ -1,0 +1,79 @@
+import { type Client, type ClientOptions, createClient, TransportError } from "@postern/client";
+import { RpcError } from "@postern/rpc";
+import {
+  closedError,
+  describeError,
+  hasReason,
+  invalidArgument,
+  MessagingError,
+} from "./errors.ts";
+
+export const connectionOptions = [
+  "url",
+  "apiKey",
+  "headers",
+  "fetch",
+  "timeoutMs",
+  "retries",
+] as const;
+
+/** How to reach the gateway, as `createClient` takes it. */
+export type ConnectionOptions = Pick<ClientOptions, (typeof connectionOptions)[number]>;
+
+/** The client, with its faults given the SDK's reasons. */
+export class Gateway {
+  readonly client: Client;
+
+  constructor(options: ConnectionOptions) {
+    try {
+      this.client = createClient(options);
+    } catch (error) {
+      throw invalidArgument("url", `is not usable. ${describeError(error)}`);
+    }
+  }
+
+  async call<Result>(request: (client: Client) => Promise<Result>): Promise<Result> {
+    try {
+      return await request(this.client);
+    } catch (error) {
+      throw gatewayFault(error);
+    }
+  }
+
+  /** Answers by position, asking for fewer at a time if the gateway finds the answers too large. */
+  async lookUp<Item, Answer>(
+    items: readonly Item[],
+    request: (client: Client, slice: Item[]) => Promise<Answer[]>,
+  ): Promise<Answer[]> {
+    const answers: Answer[] = [];
+    for (let size = 500; answers.length < items.length; ) {
+      const slice = items.slice(answers.length, answers.length + size);
+      try {
+        const given = await this.call((client) => request(client, slice));
+        if (given.length !== slice.length) throw gatewayFault(new Error("answers are missing"));
+        answers.push(...given);
+      } catch (error) {
+        if (slice.length === 1 || !isTooLarge(error)) throw error;
+        size = Math.ceil(slice.length / 2);
+      }
+    }
+    return answers;
+  }
+}
+
+export function gatewayFault(cause: unknown): MessagingError {
+  if (cause instanceof TransportError && cause.reason === "closed") return closedError();
+  if (cause instanceof RpcError && !cause.retryable) {
+    const details = { cause, gatewayReason: cause.reason };
+    return new MessagingError("gateway_refused", `The gateway refused: ${cause.message}`, details);
+  }
+  const message = `The gateway is unavailable: ${describeError(cause)}`;
+  return new MessagingError("gateway_unavailable", message, { cause });
+}
+
+export function isTooLarge(error: unknown): error is MessagingError {
+  return (
+    hasReason(error, "gateway_refused") &&
+    String(error.details.gatewayReason).endsWith("_too_large")
+  );
+}

@@ -1,0 +1,37 @@
+// A group's metadata is a map of text attributes. These are the ones that XMTP gives a meaning.
+
+/** The SDK's name for each attribute, and its name on the wire. */
+export const fields = {
+  name: "group_name",
+  description: "description",
+  imageUrl: "group_image_url_square",
+  appData: "app_data",
+  disappearFromNs: "message_disappear_from_ns",
+  disappearInNs: "message_disappear_in_ns",
+  minimumVersion: "minimum_supported_protocol_version",
+} as const;
+
+export const commitLogSignerField = "_commit_log_signer";
+
+/** A known field, or the name of an attribute of your own. */
+export type MetadataField = keyof typeof fields | (string & {});
+
+/** In bytes of UTF-8. */
+export const fieldLimits: ReadonlyMap<string, number> = new Map([
+  [fields.name, 100],
+  [fields.description, 1000],
+  [fields.imageUrl, 2048],
+  [fields.appData, 8192],
+]);
+
+const wireNames = new Map<string, string>(Object.entries(fields));
+const publicNames = new Map([...wireNames].map(([name, wireName]) => [wireName, name]));
+
+export function toWireField(field: string): string {
+  return wireNames.get(field) ?? field;
+}
+
+/** An attribute that is really called `name` is shown as `"name"`, so it cannot pose as ours. */
+export function fromWireField(wireName: string): string {
+  return publicNames.get(wireName) ?? (wireNames.has(wireName) ? `"${wireName}"` : wireName);
+}

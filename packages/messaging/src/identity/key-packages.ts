@@ -1,0 +1,184 @@
+import pLimit from "p-limit";
+import { decodeKeyPackage, encodeKeyPackage } from "ts-mls/keyPackage.js";
+import { encodeProto, equalBytes, noBytes, randomBytes, toHex, toUtf8 } from "../bytes.ts";
+import { sha256 } from "../crypto/primitives.ts";
+import { xwing } from "../crypto/xwing.ts";
+import type { Gateway } from "../gateway.ts";
+import {
+  AlternateKeyPackagesSchema,
+  PointerSupportSchema,
+  WrapperKeySchema,
+} from "../gen/welcome_pb.ts";
+import type { KeyPackageConfig } from "../mls/config.ts";
+import { decodeWhole, type Extension, extensionTypes } from "../mls/extensions.ts";
+import { distinct, makeKeyPackage } from "../mls/leaves.ts";
+import { type Ciphersuite, xmtpSuite } from "../mls/suites.ts";
+import { type Store, sortable, table } from "../store/store.ts";
+import { day, isDue, second } from "../time.ts";
+import { chachaAead, xwingAlgorithm } from "../welcomes/wrapping.ts";
+import type { Installation } from "./installation.ts";
+
+interface HeldPackage {
+  bytes: Uint8Array;
+  initPrivateKey: Uint8Array;
+  hpkePrivateKey: Uint8Array;
+}
+
+interface Offer {
+  /** The package for XMTP's suite, then those for other suites that ride inside it. */
+  packages: [HeldPackage, ...HeldPackage[]];
+  /** The public and secret keys that its welcomes may be wrapped for. */
+  wrapperKeys: [Uint8Array, Uint8Array][];
+  configDigest: string;
+  /** Absent until the gateway has it. */
+  renewAtMs?: number;
+  replacedAtMs?: number;
+}
+
+const offers = table<Offer>("key-packages");
+const lifeMs = 30 * day;
+/** Welcomes come in bursts, and one renewal serves them all. */
+const renewalDelayMs = 5 * second;
+/** How long a welcome for a replaced package may still be on its way. */
+const graceMs = day;
+
+/** This installation's key packages: the one on offer, and those lately replaced. */
+export class KeyPackages {
+  readonly config: KeyPackageConfig;
+  readonly #gateway: Gateway;
+  readonly #store: Store;
+  readonly #self: Installation;
+  readonly #inTurn = pLimit(1);
+  /** Oldest first. */
+  #held: [name: string, Offer][] = [];
+
+  constructor(gateway: Gateway, store: Store, self: Installation, config: KeyPackageConfig) {
+    this.#gateway = gateway;
+    this.#store = store;
+    this.#self = self;
+    this.config = config;
+  }
+
+  async load(): Promise<void> {
+    this.#held = await this.#store.scan(offers);
+  }
+
+  get renewAtMs(): number {
+    const offer = this.#held.at(-1)?.[1];
+    return offer?.configDigest === this.#configDigest() ? (offer.renewAtMs ?? 0) : 0;
+  }
+
+  renewIfDue(): Promise<void> {
+    return this.#inTurn(async () => {
+      if (this.renewAtMs <= Date.now()) await this.#renew();
+    });
+  }
+
+  rotate(): Promise<void> {
+    return this.#inTurn(() => this.#renew());
+  }
+
+  /** The keys for a welcome that was wrapped for `publicKey`. */
+  find(publicKey: Uint8Array) {
+    for (const [, { wrapperKeys, packages }] of this.#held) {
+      const pair = wrapperKeys.find(([each]) => equalBytes(each, publicKey));
+      if (!pair) continue;
+      return {
+        wrapperKey: pair[1],
+        packages: packages.map(({ bytes, ...keys }) => ({
+          publicPackage: decodeWhole("the stored key package", decodeKeyPackage, bytes),
+          privatePackage: { ...keys, signaturePrivateKey: this.#self.secretKey },
+        })),
+      };
+    }
+    throw new Error("it is for a key package that is no longer held");
+  }
+
+  /** A package that has been used is soon replaced, so that its keys can be erased. */
+  noteUse(): Promise<void> {
+    return this.#inTurn(async () => {
+      const newest = this.#held.at(-1);
+      const renewAtMs = Date.now() + renewalDelayMs;
+      if (newest && renewAtMs < this.renewAtMs)
+        await this.#put([[newest[0], { ...newest[1], renewAtMs }]]);
+    });
+  }
+
+  /** Call only when every welcome so far has been read. */
+  eraseReplaced(): Promise<void> {
+    return this.#inTurn(async () => {
+      const isOver = ({ replacedAtMs }: Offer) =>
+        replacedAtMs !== undefined && replacedAtMs < Date.now() && isDue(replacedAtMs, graceMs);
+      const batch = this.#store.batch();
+      for (const [name, offer] of this.#held) if (isOver(offer)) batch.delete(offers.at(name));
+      await this.#store.write(batch);
+      this.#held = this.#held.filter(([name]) => !batch.changes.has(offers.at(name)));
+    });
+  }
+
+  async #renew(): Promise<void> {
+    const name = sortable(Number(this.#held.at(-1)?.[0] ?? 0) + 1);
+    const offer = await this.#makeOffer();
+    // The keys must outlast a power cut before anyone can encrypt to them.
+    await this.#put([[name, offer]], true);
+    const keyPackage = offer.packages[0].bytes;
+    await this.#gateway.call(({ mls }) => mls.uploadKeyPackage({ keyPackage }));
+    const now = Date.now();
+    await this.#put(
+      this.#held.map(([each, held]) => [
+        each,
+        each === name ? { ...held, renewAtMs: now + lifeMs } : { replacedAtMs: now, ...held },
+      ]),
+    );
+  }
+
+  async #put(entries: [string, Offer][], durable = false): Promise<void> {
+    const batch = this.#store.batch();
+    for (const [name, offer] of entries) batch.put(offers.at(name), offer);
+    await this.#store.write(batch, { durable });
+    this.#held = [...new Map([...this.#held, ...entries])];
+  }
+
+  async #makeOffer(): Promise<Offer> {
+    const { ciphersuites = [], extensions = [], postQuantum = true } = this.config;
+    const common = [{ type: extensionTypes.lastResort, data: noBytes }, ...extensions];
+    const make = async (suite: Ciphersuite, extra: Extension[] = []) => {
+      const made = await makeKeyPackage(this.#self, suite, this.config, [...common, ...extra]);
+      const { initPrivateKey, hpkePrivateKey } = made.privatePackage;
+      const held = { bytes: encodeKeyPackage(made.publicPackage), initPrivateKey, hpkePrivateKey };
+      return { held, initKey: made.publicPackage.initKey };
+    };
+
+    const otherSuites = distinct(ciphersuites).filter((suite) => suite !== xmtpSuite);
+    const alternates = await Promise.all(
+      otherSuites.map(async (suite) => (await make(suite)).held),
+    );
+    const extra: Extension[] = [];
+    const wrapperKeys: Offer["wrapperKeys"] = [];
+    if (alternates.length > 0) {
+      const keyPackages = alternates.map(({ bytes }) => bytes);
+      const data = encodeProto(AlternateKeyPackagesSchema, { keyPackages });
+      extra.push({ type: extensionTypes.alternateKeyPackages, data });
+    }
+    if (postQuantum) {
+      const seed = randomBytes(32);
+      const { publicKey } = xwing.keygen(seed);
+      wrapperKeys.push([publicKey, seed]);
+      const wrapper = encodeProto(WrapperKeySchema, { publicKey, algorithm: xwingAlgorithm });
+      const pointers = encodeProto(PointerSupportSchema, { aeadTypes: [chachaAead] });
+      extra.push({ type: extensionTypes.wrapperKey, data: wrapper });
+      extra.push({ type: extensionTypes.pointerSupport, data: pointers });
+    }
+    const main = await make(xmtpSuite, extra);
+    wrapperKeys.push([main.initKey, main.held.initPrivateKey]);
+    return {
+      packages: [main.held, ...alternates],
+      wrapperKeys,
+      configDigest: this.#configDigest(),
+    };
+  }
+
+  #configDigest(): string {
+    return toHex(sha256(toUtf8(JSON.stringify(this.config))));
+  }
+}

@@ -1,0 +1,61 @@
+export const second = 1000;
+export const minute = 60 * second;
+export const hour = 60 * minute;
+export const day = 24 * hour;
+
+export function nowNs(): bigint {
+  return BigInt(Date.now()) * 1_000_000n;
+}
+
+export function later(a: bigint, b: bigint): bigint {
+  return a > b ? a : b;
+}
+
+/** Whether `intervalMs` has passed since `sinceMs`, or the clock has been put back. */
+export function isDue(sinceMs: number, intervalMs: number): boolean {
+  const elapsed = Date.now() - sinceMs;
+  return elapsed >= intervalMs || elapsed < 0;
+}
+
+/** Waits a random time that grows with `attempt`, so that rivals fall out of step. */
+export function backOff(attempt: number, signal?: AbortSignal): Promise<void> {
+  const ms = Math.min(10 * 2 ** attempt, 2 * second) * (0.5 + Math.random() / 2);
+  return new Promise((resolve) => {
+    const finish = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", finish);
+      resolve();
+    };
+    const timer = setTimeout(finish, signal?.aborted ? 0 : ms);
+    signal?.addEventListener("abort", finish);
+  });
+}
+
+/** Runs a chore at the earliest time asked for, without keeping a Node process alive. */
+export class Alarm {
+  readonly #ring: () => void;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #atMs = Infinity;
+
+  constructor(ring: () => void) {
+    this.#ring = ring;
+  }
+
+  set(atMs: number): void {
+    if (atMs >= this.#atMs) return;
+    clearTimeout(this.#timer);
+    this.#atMs = atMs;
+    const ring = () => {
+      this.#atMs = Infinity;
+      this.#ring();
+    };
+    // Timers overflow at 24 days, so a chore may run early and must set the alarm again.
+    this.#timer = setTimeout(ring, Math.min(Math.max(atMs - Date.now(), 0), day));
+    this.#timer.unref?.();
+  }
+
+  stop(): void {
+    clearTimeout(this.#timer);
+    this.#atMs = -Infinity;
+  }
+}

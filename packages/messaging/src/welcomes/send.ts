@@ -1,0 +1,84 @@
+import type { WelcomeInput } from "@postern/mls/definition";
+import { encodeProto, noBytes, randomBytes } from "../bytes.ts";
+import { chacha20Poly1305 } from "../crypto/primitives.ts";
+import type { Gateway } from "../gateway.ts";
+import { WelcomeMetadataSchema, WelcomePointerSchema } from "../gen/welcome_pb.ts";
+import { type Contents, chachaAead, type Wrapper, wrap } from "./wrapping.ts";
+
+export interface Recipient {
+  installationKey: Uint8Array;
+  wrapper: Wrapper;
+  publicKey: Uint8Array;
+  takesPointers: boolean;
+}
+
+/** The welcome that a commit owes to those it adds, once it has won. */
+export interface Invitation {
+  welcome: Uint8Array;
+  /** Present when the welcome does not hold it. */
+  ratchetTree?: Uint8Array;
+  recipients: Recipient[];
+}
+
+/** With fewer recipients, a shared copy saves too little to pay for their second query. */
+const fewestForPointers = 3;
+const batchLimits = { count: 50, bytes: 2 ** 20 };
+
+/** Encrypts a welcome once, at a random address, and gives the pointer that finds and opens it. */
+function share({ data, welcomeMetadata }: Contents): { copy: WelcomeInput; pointer: Contents } {
+  const [destination, encryptionKey] = [randomBytes(32), randomBytes(32)];
+  const [dataNonce, welcomeMetadataNonce] = [randomBytes(12), randomBytes(12)];
+  const target = {
+    destination,
+    aeadType: chachaAead,
+    encryptionKey,
+    dataNonce,
+    welcomeMetadataNonce,
+  };
+  return {
+    pointer: { data: encodeProto(WelcomePointerSchema, { target }), welcomeMetadata: noBytes },
+    copy: {
+      kind: "welcome",
+      installationKey: destination,
+      wrapperAlgorithm: "symmetric",
+      data: chacha20Poly1305.seal(encryptionKey, dataNonce, data),
+      welcomeMetadata: chacha20Poly1305.seal(encryptionKey, welcomeMetadataNonce, welcomeMetadata),
+    },
+  };
+}
+
+/** `messageCursor` is the adding commit's row, which is where joiners start to read. */
+export async function sendWelcomes(
+  gateway: Gateway,
+  invitation: Invitation,
+  messageCursor: bigint,
+) {
+  const { welcome, ratchetTree, recipients } = invitation;
+  const welcomeMetadata = encodeProto(WelcomeMetadataSchema, { messageCursor, ratchetTree });
+  const whole = { data: welcome, welcomeMetadata };
+  const capable = recipients.filter(({ takesPointers }) => takesPointers);
+  const shared = capable.length >= fewestForPointers ? share(whole) : undefined;
+
+  let messages: WelcomeInput[] = shared ? [shared.copy] : [];
+  let bytes = shared?.copy.data.length ?? 0;
+  for (const [
+    index,
+    { installationKey, wrapper, publicKey, takesPointers },
+  ] of recipients.entries()) {
+    const pointer = takesPointers ? shared?.pointer : undefined;
+    const sealed = await wrap(wrapper, publicKey, pointer ?? whole);
+    const kind = pointer ? "pointer" : "welcome";
+    messages.push({
+      kind,
+      installationKey,
+      hpkePublicKey: publicKey,
+      wrapperAlgorithm: wrapper,
+      ...sealed,
+    });
+    bytes += sealed.data.length + sealed.welcomeMetadata.length;
+    const isFull = messages.length >= batchLimits.count || bytes >= batchLimits.bytes;
+    if (!isFull && index < recipients.length - 1) continue;
+    await gateway.call(({ mls }) => mls.sendWelcomeMessages({ messages }));
+    [messages, bytes] = [[], 0];
+  }
+}
