@@ -526,6 +526,9 @@ importers:
       '@postern/client':
         specifier: workspace:*
         version: link:../client
+      '@postern/identity':
+        specifier: workspace:*
+        version: link:../identity
       '@postern/mls':
         specifier: workspace:*
         version: link:../mls
@@ -544,9 +547,6 @@ importers:
       p-limit:
         specifier: ^7.3.3
         version: 7.3.3
-      viem:
-        specifier: 'catalog:'
-        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
     devDependencies:
       '@bufbuild/buf':
         specifier: ^1.76.0
@@ -563,6 +563,9 @@ importers:
       ts-mls:
         specifier: 1.6.4
         version: 1.6.4(patch_hash=5a57eaf6508984208435533b6ea9944d59cece564630ee1e4e9932d0183432a3)(@noble/ciphers@2.5.0)(@noble/curves@2.5.0)(@noble/post-quantum@0.8.0)
+      viem:
+        specifier: 'catalog:'
+        version: 2.58.13(typescript@5.4.5)(zod@4.6.7)
 
   packages/mls:
     dependencies:

@@ -105,3 +105,9 @@ export function readOptions<
   const read = given.map(([key, value]) => [key, readers[key]?.(`${name}.${key}`, value as never)]);
   return Object.fromEntries(read);
 }
+
+export function readNanoseconds(name: string, value: unknown): bigint {
+  const number = Number.isSafeInteger(value) ? BigInt(value as number) : value;
+  if (typeof number === "bigint" && number >= 0n && number < 2n ** 63n) return number;
+  throw invalidArgument(name, "must be a bigint of nanoseconds, from 0 to 2^63 - 1");
+}

@@ -5,8 +5,10 @@ import type { Directory } from "./identity/directory.ts";
 import type { Installation } from "./identity/installation.ts";
 import type { KeyPackages } from "./identity/key-packages.ts";
 import type { MessageLog } from "./messages/log.ts";
+import type { StoredMessage } from "./messages/records.ts";
 import type { JoinConfig } from "./mls/config.ts";
 import type { Store } from "./store/store.ts";
+import type { Topic } from "./topic.ts";
 
 /** The parts of one messenger that all its conversations share. */
 export interface Context {
@@ -18,6 +20,9 @@ export interface Context {
   log: MessageLog;
   consent: Consent;
   joinConfig: JoinConfig;
+  /** Each published message, once, after it is stored. */
+  newMessages: Topic<StoredMessage>;
+  closing: AbortSignal;
   /** Tells the app of a fault that no call is waiting to hear about. */
   report(error: MessagingError): void;
 }

@@ -32,6 +32,7 @@ export type ErrorReason =
   | "not_a_member"
   | "cannot_leave"
   | "not_deletable"
+  | "too_large"
   | "no_usable_key_package"
   | "incompatible_member"
   // What others sent

@@ -11,15 +11,33 @@ export function later(a: bigint, b: bigint): bigint {
   return a > b ? a : b;
 }
 
+let lastLocalNs = 0n;
+
+/** The present, but later than `afterNs` and than any earlier answer. */
+export function nextLocalNs(afterNs: bigint): bigint {
+  lastLocalNs = later(nowNs(), later(afterNs, lastLocalNs) + 1n);
+  return lastLocalNs;
+}
+
 /** Whether `intervalMs` has passed since `sinceMs`, or the clock has been put back. */
 export function isDue(sinceMs: number, intervalMs: number): boolean {
   const elapsed = Date.now() - sinceMs;
   return elapsed >= intervalMs || elapsed < 0;
 }
 
-/** Waits a random time that grows with `attempt`, so that rivals fall out of step. */
+/** Grows with `attempt`, and is random so that rivals fall out of step. */
+function jittered(firstMs: number, mostMs: number, attempt: number): number {
+  return Math.min(firstMs * 2 ** attempt, mostMs) * (0.5 + Math.random() / 2);
+}
+
+/** How long background work waits after a failure. */
+export function retryDelayMs(attempt: number): number {
+  return jittered(250, 30 * second, attempt);
+}
+
+/** A short wait, for when a caller is waiting too. */
 export function backOff(attempt: number, signal?: AbortSignal): Promise<void> {
-  const ms = Math.min(10 * 2 ** attempt, 2 * second) * (0.5 + Math.random() / 2);
+  const ms = jittered(10, 2 * second, attempt);
   return new Promise((resolve) => {
     const finish = () => {
       clearTimeout(timer);

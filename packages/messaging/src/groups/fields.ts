@@ -35,3 +35,23 @@ export function toWireField(field: string): string {
 export function fromWireField(wireName: string): string {
   return publicNames.get(wireName) ?? (wireNames.has(wireName) ? `"${wireName}"` : wireName);
 }
+
+/** Messages vanish `inNs` after each member has read them from the gateway. */
+export interface Disappearing {
+  /** When the setting was made. */
+  fromNs: bigint;
+  inNs: bigint;
+}
+
+export const maxInt64 = 2n ** 63n - 1n;
+
+export function disappearingOf(group: {
+  attributes: ReadonlyMap<string, string>;
+}): Disappearing | undefined {
+  const read = (wireName: string) => {
+    const text = group.attributes.get(wireName) ?? "";
+    return /^\d{1,19}$/.test(text) && BigInt(text) <= maxInt64 ? BigInt(text) : 0n;
+  };
+  const [fromNs, inNs] = [read(fields.disappearFromNs), read(fields.disappearInNs)];
+  return fromNs > 0n && inNs > 0n ? { fromNs, inNs } : undefined;
+}

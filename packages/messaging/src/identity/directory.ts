@@ -112,6 +112,13 @@ export class Directory {
     return entry.installations;
   }
 
+  /** Whether an installation is, or once was, one of an inbox that has been obtained before. */
+  async hasHad(inboxId: string, installationId: string): Promise<boolean> {
+    await this.#load([inboxId]);
+    const history = this.#known.get(inboxId)?.history ?? [];
+    return history.findLast((it) => it.installations.includes(installationId)) !== undefined;
+  }
+
   #newest(inboxId: string): bigint {
     return this.#known.get(inboxId)?.history.at(-1)?.sequenceId ?? 0n;
   }

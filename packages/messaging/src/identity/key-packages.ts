@@ -15,6 +15,7 @@ import { distinct, makeKeyPackage } from "../mls/leaves.ts";
 import { type Ciphersuite, xmtpSuite } from "../mls/suites.ts";
 import { type Store, sortable, table } from "../store/store.ts";
 import { day, isDue, second } from "../time.ts";
+import { Topic } from "../topic.ts";
 import { chachaAead, xwingAlgorithm } from "../welcomes/wrapping.ts";
 import type { Installation } from "./installation.ts";
 
@@ -45,6 +46,8 @@ const graceMs = day;
 /** This installation's key packages: the one on offer, and those lately replaced. */
 export class KeyPackages {
   readonly config: KeyPackageConfig;
+  /** The time of a renewal that has been brought forward. */
+  readonly rescheduled = new Topic<number>();
   readonly #gateway: Gateway;
   readonly #store: Store;
   readonly #self: Installation;
@@ -99,8 +102,9 @@ export class KeyPackages {
     return this.#inTurn(async () => {
       const newest = this.#held.at(-1);
       const renewAtMs = Date.now() + renewalDelayMs;
-      if (newest && renewAtMs < this.renewAtMs)
-        await this.#put([[newest[0], { ...newest[1], renewAtMs }]]);
+      if (!newest || renewAtMs >= this.renewAtMs) return;
+      await this.#put([[newest[0], { ...newest[1], renewAtMs }]]);
+      this.rescheduled.emit(renewAtMs);
     });
   }
 

@@ -54,10 +54,16 @@ export function distinct<Item>(items: Iterable<Item>): Item[] {
   return [...new Set(items)];
 }
 
-/** ts-mls names the two credential types that it knows, and spells the others in decimal. */
+/** ts-mls names these two credential types, and spells the others in decimal. */
+const namedCredentials = ["basic", "x509"];
+
 export function credentialNames(codePoints: readonly number[] = []): CredentialTypeName[] {
-  const name = (type: number) => ["basic", "x509"][type - 1] ?? String(type);
+  const name = (type: number) => namedCredentials[type - 1] ?? String(type);
   return distinct([1, ...codePoints]).map(name) as CredentialTypeName[];
+}
+
+export function credentialCodePoint(name: CredentialTypeName): number {
+  return namedCredentials.indexOf(name) + 1 || Number(name);
 }
 
 const { requiredCapabilities, externalSenders, ...supportedExtensions } = extensionTypes;

@@ -12,6 +12,8 @@ import { unprotectPublicMessage } from "ts-mls/messageProtectionPublic.js";
 import { processCommit } from "ts-mls/processMessages.js";
 import type { Proposal } from "ts-mls/proposal.js";
 import { emptyPskIndex } from "ts-mls/pskIndex.js";
+import { consumeRatchet } from "ts-mls/secretTree.js";
+import { leafToNodeIndex, toLeafIndex } from "ts-mls/treemath.js";
 import { epochOf, type MlsState } from "./state.ts";
 import { suiteNamed } from "./suites.ts";
 
@@ -39,6 +41,14 @@ export async function encrypt(state: MlsState, plaintext: Uint8Array) {
     state: newState,
     data: encodeMlsMessage({ version: "mls10", wireformat, privateMessage }),
   };
+}
+
+/** ts-mls encrypts a commit without moving the ratchet, which would let the next reuse its key. */
+export async function spendHandshakeKey(state: MlsState): Promise<MlsState> {
+  const suite = await suiteNamed(state.groupContext.cipherSuite);
+  const ownNode = leafToNodeIndex(toLeafIndex(state.privatePath.leafIndex));
+  const { newTree } = await consumeRatchet(state.secretTree, ownNode, "commit", suite);
+  return { ...state, secretTree: newTree };
 }
 
 /** Decrypts a message and checks its signature. The new state has the sender's ratchet moved on. */

@@ -1,6 +1,7 @@
 import type { WelcomeInput } from "@postern/mls/definition";
 import { encodeProto, noBytes, randomBytes } from "../bytes.ts";
 import { chacha20Poly1305 } from "../crypto/primitives.ts";
+import { MessagingError } from "../errors.ts";
 import type { Gateway } from "../gateway.ts";
 import { WelcomeMetadataSchema, WelcomePointerSchema } from "../gen/welcome_pb.ts";
 import { type Contents, chachaAead, type Wrapper, wrap } from "./wrapping.ts";
@@ -61,24 +62,31 @@ export async function sendWelcomes(
 
   let messages: WelcomeInput[] = shared ? [shared.copy] : [];
   let bytes = shared?.copy.data.length ?? 0;
-  for (const [
-    index,
-    { installationKey, wrapper, publicKey, takesPointers },
-  ] of recipients.entries()) {
+  const flush = async () => {
+    if (messages.length > 0) await gateway.call(({ mls }) => mls.sendWelcomeMessages({ messages }));
+    [messages, bytes] = [[], 0];
+  };
+
+  const faults: unknown[] = [];
+  for (const { installationKey, wrapper, publicKey, takesPointers } of recipients) {
     const pointer = takesPointers ? shared?.pointer : undefined;
-    const sealed = await wrap(wrapper, publicKey, pointer ?? whole);
-    const kind = pointer ? "pointer" : "welcome";
+    // One recipient's unusable key must not cost the others their welcomes.
+    const sealed = await wrap(wrapper, publicKey, pointer ?? whole).catch((fault: unknown) => {
+      faults.push(fault);
+    });
+    if (!sealed) continue;
     messages.push({
-      kind,
+      kind: pointer ? "pointer" : "welcome",
       installationKey,
       hpkePublicKey: publicKey,
       wrapperAlgorithm: wrapper,
       ...sealed,
     });
     bytes += sealed.data.length + sealed.welcomeMetadata.length;
-    const isFull = messages.length >= batchLimits.count || bytes >= batchLimits.bytes;
-    if (!isFull && index < recipients.length - 1) continue;
-    await gateway.call(({ mls }) => mls.sendWelcomeMessages({ messages }));
-    [messages, bytes] = [[], 0];
+    if (messages.length >= batchLimits.count || bytes >= batchLimits.bytes) await flush();
   }
+  await flush();
+  if (faults.length === 0) return;
+  const message = `The members were added, but ${faults.length} installations have a key that no welcome can be encrypted to`;
+  throw new MessagingError("no_usable_key_package", message, { cause: faults[0] });
 }

@@ -3,6 +3,7 @@ import { encodeVector } from "@postern/protocol";
 import { decodeVarLenData } from "ts-mls/codec/variableLength.js";
 import { concatBytes, noBytes, toUtf8 } from "../bytes.ts";
 import { x25519ChaCha, xwingChaCha } from "../crypto/hpke.ts";
+import { xwing } from "../crypto/xwing.ts";
 import { decodeVector } from "../mls/extensions.ts";
 
 /** X-Wing's number in a key package, and ChaCha20-Poly1305's in a pointer. */
@@ -17,6 +18,11 @@ const info = concatBytes(encodeVector(toUtf8("MLS 1.0 MLS_WELCOME")), encodeVect
 export interface Contents {
   data: Uint8Array;
   welcomeMetadata: Uint8Array;
+}
+
+/** Finds a bad key before the commit is made, after which it would be too late to leave one out. */
+export function checkWrapperKey(publicKey: Uint8Array): void {
+  if (publicKey.length !== xwing.lengths.publicKey) throw new Error("its X-Wing key is malformed");
 }
 
 /** The metadata is the second message of the same HPKE context. */

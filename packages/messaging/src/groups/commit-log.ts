@@ -1,0 +1,133 @@
+// Fork detection. Super admins and DM members publish where each commit led them, and every member
+// compares that with where it led itself.
+import type { CommitLogEntry as SignedEntry } from "@postern/mls/definition";
+import { parseHex } from "@postern/rpc";
+import { decodeProto, encodeProto, equalBytes, fromHex } from "../bytes.ts";
+import { ed25519 } from "../crypto/primitives.ts";
+import { MessagingError } from "../errors.ts";
+import { type CommitLogEntry, CommitLogEntrySchema } from "../gen/group_pb.ts";
+import type { MlsState } from "../mls/state.ts";
+import { sortable, table } from "../store/store.ts";
+import type { Draft } from "./draft.ts";
+import { commitLogSignerField } from "./fields.ts";
+
+/** Where the commit at some row led us. There is no `previous` for the epoch we joined in. */
+interface EpochNote {
+  epoch: bigint;
+  authenticator: Uint8Array;
+  previous?: Uint8Array;
+}
+
+interface ReadingPlace {
+  cursor: bigint;
+  last?: { sequenceId: bigint; epoch: bigint; authenticator: Uint8Array };
+}
+
+const notesOf = (groupId: string) => table<EpochNote>("epoch-notes", groupId);
+const publishedUpTo = table<string>("commit-log-published");
+const readingPlaces = table<ReadingPlace>("commit-log-read");
+const applied = 1;
+const pageSize = 500;
+
+export function noteEpoch(draft: Draft, rowId: bigint, state: MlsState, previous?: MlsState): void {
+  draft.batch.put(notesOf(draft.record.id).at(sortable(rowId)), {
+    epoch: state.groupContext.epoch,
+    authenticator: state.keySchedule.epochAuthenticator,
+    previous: previous?.keySchedule.epochAuthenticator,
+  });
+}
+
+/** Anyone can append to the log, so only entries under the key that members share count. */
+function signingKey({ charter }: Draft): Uint8Array | undefined {
+  const key = parseHex(charter.attributes.get(commitLogSignerField) ?? "");
+  return key?.length === 32 ? key : undefined;
+}
+
+export async function publishCommitLog(draft: Draft): Promise<void> {
+  const { record, charter, context, batch } = draft;
+  const isPublisher = record.peer || charter.superAdmins.includes(context.self.inboxId);
+  const secretKey = signingKey(draft);
+  // Publishing would show the sender of an unwanted conversation that we are there.
+  if (!isPublisher || !secretKey || context.consent.ofConversation(record) !== "allowed") return;
+
+  const groupId = fromHex(record.id);
+  const publicKey = ed25519.getPublicKey(secretKey);
+  const after = await batch.get(publishedUpTo.at(record.id));
+  const notes = await context.store.scan(notesOf(record.id), { after, limit: pageSize });
+  const entries = notes.flatMap(([name, { epoch, authenticator, previous }]) => {
+    batch.put(publishedUpTo.at(record.id), name);
+    if (!previous) return [];
+    const entry = encodeProto(CommitLogEntrySchema, {
+      groupId,
+      commitSequenceId: BigInt(name),
+      lastEpochAuthenticator: previous,
+      commitResult: applied,
+      appliedEpochNumber: epoch,
+      appliedEpochAuthenticator: authenticator,
+    });
+    return [{ groupId, entry, signature: { bytes: ed25519.sign(entry, secretKey), publicKey } }];
+  });
+  if (entries.length > 0)
+    await context.gateway.call(({ mls }) => mls.publishCommitLog({ entries }));
+}
+
+/** Compares the entries that we have not seen, as far as we have read the group itself. */
+export async function compareCommitLog(draft: Draft): Promise<void> {
+  const { record, context, batch } = draft;
+  const secretKey = signingKey(draft);
+  if (!secretKey) return;
+  const groupId = fromHex(record.id);
+  const publicKey = ed25519.getPublicKey(secretKey);
+
+  let place = (await batch.get(readingPlaces.at(record.id))) ?? { cursor: 0n };
+  for (let hasMore = true; hasMore; ) {
+    const query = { groupId, cursor: place.cursor, limit: pageSize };
+    const page = await context.gateway.call(({ mls }) => mls.queryCommitLog(query));
+    hasMore = page.nextCursor !== null;
+    for (const signed of page.entries) {
+      const entry = readEntry(signed, publicKey);
+      if (entry && equalBytes(entry.groupId, groupId) && continues(place, entry)) {
+        if (entry.commitSequenceId > draft.progress.cursor) return;
+        await compare(draft, entry);
+        const { commitSequenceId, appliedEpochNumber, appliedEpochAuthenticator } = entry;
+        const authenticator = appliedEpochAuthenticator;
+        place.last = { sequenceId: commitSequenceId, epoch: appliedEpochNumber, authenticator };
+      }
+      place = { ...place, cursor: signed.id };
+      batch.put(readingPlaces.at(record.id), place);
+    }
+  }
+}
+
+function readEntry({ entry, signature }: SignedEntry, publicKey: Uint8Array) {
+  try {
+    const isSigned = ed25519.verify(signature.bytes, entry, publicKey);
+    return isSigned ? decodeProto(CommitLogEntrySchema, entry) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Several members publish, so the first unbroken chain is the one that counts. */
+function continues({ last }: ReadingPlace, entry: CommitLogEntry): boolean {
+  if (entry.commitSequenceId <= (last?.sequenceId ?? 0n)) return false;
+  if (!last) return true;
+  return entry.commitResult === applied
+    ? entry.appliedEpochNumber === last.epoch + 1n &&
+        equalBytes(entry.lastEpochAuthenticator, last.authenticator)
+    : entry.appliedEpochNumber === last.epoch &&
+        equalBytes(entry.appliedEpochAuthenticator, last.authenticator);
+}
+
+async function compare(draft: Draft, entry: CommitLogEntry): Promise<void> {
+  const { record, context } = draft;
+  const { commitSequenceId: sequenceId, appliedEpochAuthenticator: theirs } = entry;
+  if (entry.appliedEpochNumber < record.joinedEpoch || theirs.length === 0) return;
+  const atOrBefore = { before: sortable(sequenceId + 1n), reverse: true, limit: 1 };
+  const ours = (await context.store.scan(notesOf(record.id), atOrBefore))[0]?.[1];
+  if (!ours || record.fork === "forked" || equalBytes(ours.authenticator, theirs)) return;
+
+  draft.amend({ fork: "forked" });
+  const message = `Group ${record.id} has forked at row ${sequenceId}. A member must remove this inbox and add it again`;
+  draft.report(new MessagingError("group_forked", message, { groupId: record.id, sequenceId }));
+}
