@@ -15,3 +15,4 @@ export type { Migrations } from "./migrate.ts";
 export { continueIdsAfter } from "./sequences.ts";
 export { type SweepOptions, sweep } from "./sweep.ts";
 export { lockTopics } from "./topic-lock.ts";
+export { requirePostgresUrl } from "./url.ts";

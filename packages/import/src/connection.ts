@@ -1,3 +1,4 @@
+import { DatabaseError, requirePostgresUrl } from "@postern/db";
 import { SetupError } from "@postern/rpc";
 import postgres, { type Sql, type TransactionSql } from "postgres";
 
@@ -26,7 +27,8 @@ export function connectReadOnly(flag: string, url: string): ReadOnlyConnection {
       });
       return result;
     } catch (error) {
-      if (!isDriverFault(error)) throw error;
+      // A `DatabaseError` comes from the target, which `work` may write to.
+      if (error instanceof DatabaseError || !isDriverFault(error)) throw error;
       throw new SetupError(`Cannot read Postgres at ${name}: ${error.message || error.code}`);
     }
   }
@@ -34,8 +36,7 @@ export function connectReadOnly(flag: string, url: string): ReadOnlyConnection {
 }
 
 function createClient(flag: string, url: string): Sql {
-  const refusal = `${flag} must look like postgres://user:password@host:5432/database.`;
-  if (!/^postgres(ql)?:\/\//i.test(url)) throw new SetupError(refusal);
+  requirePostgresUrl(flag, url);
   try {
     return postgres(url, {
       max: 1,
@@ -46,7 +47,7 @@ function createClient(flag: string, url: string): Sql {
     });
   } catch {
     // The parser's own error quotes the URL, password and all.
-    throw new SetupError(refusal);
+    throw new SetupError(`${flag} is not a URL that the Postgres driver can read.`);
   }
 }
 
