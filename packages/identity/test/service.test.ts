@@ -23,7 +23,7 @@ import { refusal, type Served, serveIdentity } from "./serve.ts";
 const unknownInbox = "ab".repeat(32);
 
 test("released migrations never change", () => {
-  expect(fingerprints(identityMigrations)).toEqual(["FINGERPRINT"]);
+  expect(fingerprints(identityMigrations)).toEqual(["dde5df42b69ed6a8"]);
 });
 
 describe.each(databaseKinds)("on %s", (kind) => {

@@ -45,5 +45,7 @@ test("streams carry on across a restart, with what was sent meanwhile", async ()
   await group.sendText("after");
   const later = await alice.conversations.createGroup([bob.inboxId]);
   await expect.poll(() => texts(messages)).toEqual(["before", "during", "after"]);
-  await expect.poll(() => conversations.map(({ id }) => id)).toEqual([group.id, later.id]);
+  // The SDK reopens the stream from the cursor of its last sync, so it may repeat a conversation.
+  const streamed = () => [...new Set(conversations.map(({ id }) => id))];
+  await expect.poll(streamed).toEqual([group.id, later.id]);
 });
