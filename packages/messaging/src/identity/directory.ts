@@ -49,6 +49,8 @@ export class Directory {
     await this.refresh(claims.filter((inboxId) => inboxId !== null));
     const found = new Map<string, string>();
     for (const [index, address] of addresses.entries()) {
+      const fault = this.#faults.get(claims[index] ?? "");
+      if (fault) throw fault;
       const state = this.#known.get(claims[index] ?? "")?.state;
       if (state?.members.some(({ id }) => id === address)) found.set(address, state.inboxId);
     }

@@ -1,0 +1,44 @@
+// Node and browsers run different code here, and members on both must agree.
+import { ml_kem768_x25519 } from "@noble/post-quantum/hybrid.js";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { nodeCrypto } from "../src/crypto/node.ts";
+import { portableCrypto } from "../src/crypto/portable.ts";
+import { xwing } from "../src/crypto/xwing.ts";
+
+const bytes = (length) => fc.uint8Array({ minLength: length, maxLength: length });
+const runs = { seed: 1, numRuns: 25 };
+
+test("both platforms' primitives give the same outputs", () => {
+  const outputs = (crypto, key, other, nonce, data) => {
+    const signature = crypto.ed25519.sign(data, key);
+    const publicKey = crypto.ed25519.getPublicKey(key);
+    const sealed = crypto.chacha20Poly1305.seal(key, nonce, data, other);
+    return [
+      crypto.sha256(data),
+      crypto.hmacSha256(key, data),
+      sealed,
+      crypto.chacha20Poly1305.open(key, nonce, sealed, other),
+      crypto.aes128Gcm.seal(key.slice(16), nonce, data),
+      signature,
+      crypto.ed25519.verify(signature, data, publicKey),
+      crypto.ed25519.verify(signature, Uint8Array.of(0, ...data), publicKey),
+      crypto.x25519.getSharedSecret(key, crypto.x25519.getPublicKey(other)),
+    ];
+  };
+  const check = (...inputs) => {
+    expect(outputs(nodeCrypto, ...inputs)).toEqual(outputs(portableCrypto, ...inputs));
+  };
+  fc.assert(fc.property(bytes(32), bytes(32), bytes(12), fc.uint8Array(), check), runs);
+});
+
+test("X-Wing on the platform's X25519 equals noble's own", () => {
+  const check = (seed, randomness) => {
+    const { publicKey } = xwing.keygen(seed);
+    expect(publicKey).toEqual(ml_kem768_x25519.keygen(seed).publicKey);
+    const made = xwing.encapsulate(publicKey, randomness);
+    expect(made).toEqual(ml_kem768_x25519.encapsulate(publicKey, randomness));
+    expect(xwing.decapsulate(made.cipherText, seed)).toEqual(made.sharedSecret);
+  };
+  fc.assert(fc.property(bytes(32), bytes(64), check), runs);
+});

@@ -1,0 +1,2 @@
+export * from "@postern/messaging";
+export { privateKeyToAccount } from "viem/accounts";
