@@ -82,6 +82,9 @@ importers:
       '@postern/messaging':
         specifier: workspace:*
         version: link:../../packages/messaging
+      '@postern/mls':
+        specifier: workspace:*
+        version: link:../../packages/mls
       '@postern/rpc':
         specifier: workspace:*
         version: link:../../packages/rpc
