@@ -24,10 +24,8 @@ export function Conversation({ room, pointedAt }: PaneProps) {
     const text = textIn(fields, "text");
     if (!text) return;
     void task.run(async () => {
-      await room.act(async (group) => {
-        await group.sendOptimistic(text);
-        form.reset();
-      });
+      await (await room.group()).sendOptimistic(text);
+      form.reset();
     });
   }
 

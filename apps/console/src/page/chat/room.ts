@@ -84,9 +84,14 @@ export class Room {
     return this.personOf(inboxId)?.name ?? inboxId.slice(0, 8);
   }
 
+  /** The viewer's copy. */
+  group(): Promise<Group> {
+    return this.viewer.value.messenger.conversations.getGroup(this.groupId);
+  }
+
   /** Does something as the viewer, and lets everyone catch up. The SDK's refusals pass through. */
   async act(action: (group: Group) => Promise<unknown>): Promise<void> {
-    await action(await this.viewer.value.messenger.conversations.getGroup(this.groupId));
+    await action(await this.group());
     await this.#refresh();
   }
 
