@@ -21,12 +21,21 @@ catalogs:
     drizzle-orm:
       specifier: ^0.45.4
       version: 0.45.4
+    lru-cache:
+      specifier: ^11.6.0
+      version: 11.6.0
+    p-limit:
+      specifier: ^7.3.3
+      version: 7.3.3
     pino:
       specifier: ^10.4.0
       version: 10.4.0
     postgres:
       specifier: ^4.3.0
       version: 4.3.0
+    prom-client:
+      specifier: ^15.1.3
+      version: 15.1.3
     viem:
       specifier: ^2.58.13
       version: 2.58.13
@@ -45,6 +54,85 @@ patchedDependencies:
 importers:
 
   .:
+    dependencies:
+      '@bufbuild/protobuf':
+        specifier: ^2.17.0
+        version: 2.17.0
+      '@connectrpc/connect':
+        specifier: 2.1.2
+        version: 2.1.2(@bufbuild/protobuf@2.17.0)
+      '@connectrpc/connect-node':
+        specifier: 2.1.2
+        version: 2.1.2(@bufbuild/protobuf@2.17.0)(@connectrpc/connect@2.1.2(@bufbuild/protobuf@2.17.0))
+      '@electric-sql/pglite':
+        specifier: ^0.6.3
+        version: 0.6.3
+      '@foundry-rs/anvil':
+        specifier: 1.7.1
+        version: 1.7.1
+      '@noble/curves':
+        specifier: ^2.5.0
+        version: 2.5.0
+      '@noble/hashes':
+        specifier: ^2.5.0
+        version: 2.5.0
+      commander:
+        specifier: ^14.0.3
+        version: 14.0.3
+      drizzle-orm:
+        specifier: ^0.45.4
+        version: 0.45.4(@electric-sql/pglite@0.6.3)(@opentelemetry/api@1.10.0)(pg@8.23.1)(postgres@4.3.0)
+      ethr-did-registry:
+        specifier: 1.3.0
+        version: 1.3.0
+      fastest-levenshtein:
+        specifier: ^1.0.16
+        version: 1.0.16
+      fastify:
+        specifier: ^5.12.10
+        version: 5.12.10
+      fs-native-extensions:
+        specifier: ~1.4.5
+        version: 1.4.5
+      ipaddr.js:
+        specifier: ^2.5.0
+        version: 2.5.0
+      isows:
+        specifier: ^1.0.8
+        version: 1.0.8(ws@8.23.4)
+      json-rpc-2.0:
+        specifier: ^1.8.1
+        version: 1.8.1
+      lru-cache:
+        specifier: ^11.6.0
+        version: 11.6.0
+      p-limit:
+        specifier: ^7.3.3
+        version: 7.3.3
+      pino:
+        specifier: ^10.4.0
+        version: 10.4.0
+      pino-pretty:
+        specifier: ^13.2.0
+        version: 13.2.0
+      postgres:
+        specifier: ^4.3.0
+        version: 4.3.0
+      prom-client:
+        specifier: ^15.1.3
+        version: 15.1.3
+      proxy-addr:
+        specifier: ^2.0.8
+        version: 2.0.8
+      viem:
+        specifier: ^2.58.13
+        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+      ws:
+        specifier: ^8.23.4
+        version: 8.23.4
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
     devDependencies:
       '@biomejs/biome':
         specifier: 2.6.11
@@ -164,7 +252,7 @@ importers:
         specifier: ^13.2.0
         version: 13.2.0
       prom-client:
-        specifier: ^15.1.3
+        specifier: 'catalog:'
         version: 15.1.3
       viem:
         specifier: 'catalog:'
@@ -268,7 +356,7 @@ importers:
         specifier: 1.3.0
         version: 1.3.0
       lru-cache:
-        specifier: ^11.0.0
+        specifier: 'catalog:'
         version: 11.6.0
       pino:
         specifier: 'catalog:'
@@ -307,9 +395,6 @@ importers:
       isows:
         specifier: ^1.0.8
         version: 1.0.8(ws@8.23.4)
-      viem:
-        specifier: 'catalog:'
-        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
       ws:
         specifier: 'catalog:'
         version: 8.23.4
@@ -323,6 +408,9 @@ importers:
       '@types/ws':
         specifier: ^8.18.2
         version: 8.18.2
+      viem:
+        specifier: 'catalog:'
+        version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
       zod:
         specifier: 'catalog:'
         version: 4.6.7
@@ -339,11 +427,11 @@ importers:
         specifier: 'catalog:'
         version: 0.45.4(@electric-sql/pglite@0.6.3)(@opentelemetry/api@1.10.0)(pg@8.23.1)(postgres@4.3.0)
       fs-native-extensions:
-        specifier: ^1.4.5
+        specifier: ~1.4.5
         version: 1.4.5
       p-limit:
-        specifier: ^6.2.0
-        version: 6.2.0
+        specifier: 'catalog:'
+        version: 7.3.3
       pino:
         specifier: 'catalog:'
         version: 10.4.0
@@ -407,7 +495,7 @@ importers:
         specifier: workspace:*
         version: link:../rpc
       lru-cache:
-        specifier: ^11.0.0
+        specifier: 'catalog:'
         version: 11.6.0
       viem:
         specifier: 'catalog:'
@@ -444,7 +532,7 @@ importers:
         specifier: 'catalog:'
         version: 0.45.4(@electric-sql/pglite@0.6.3)(@opentelemetry/api@1.10.0)(pg@8.23.1)(postgres@4.3.0)
       lru-cache:
-        specifier: ^11.6.0
+        specifier: 'catalog:'
         version: 11.6.0
       pino:
         specifier: 'catalog:'
@@ -548,7 +636,7 @@ importers:
         specifier: ^8.0.4
         version: 8.0.4
       p-limit:
-        specifier: ^7.3.3
+        specifier: 'catalog:'
         version: 7.3.3
     devDependencies:
       '@bufbuild/buf':
@@ -687,7 +775,7 @@ importers:
         specifier: 'catalog:'
         version: 10.4.0
       prom-client:
-        specifier: ^15.1.3
+        specifier: 'catalog:'
         version: 15.1.3
       proxy-addr:
         specifier: ^2.0.8
@@ -844,9 +932,18 @@ importers:
       postern:
         specifier: workspace:@postern/gateway@*
         version: link:../apps/gateway
+      tsdown:
+        specifier: 0.21.10
+        version: 0.21.10(typescript@6.0.3)
       viem:
         specifier: 'catalog:'
         version: 2.58.13(typescript@6.0.3)(zod@4.6.7)
+      vite:
+        specifier: ^8.4.4
+        version: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16)(yaml@2.9.1)
+      yaml:
+        specifier: ^2.8.0
+        version: 2.9.1
 
 packages:
 
@@ -2339,10 +2436,6 @@ packages:
         optional: true
       typescript:
         optional: true
-
-  p-limit@6.2.0:
-    resolution: {integrity: sha512-kuUqqHNUqoIWp/c467RI4X6mmyuojY5jGutNU0wVTmEOOfcuwLqyMVoAi9MKi2Ak+5i9+nhmrK4ufZE8069kHA==}
-    engines: {node: '>=18'}
 
   p-limit@7.3.3:
     resolution: {integrity: sha512-SKgVvDU5TNIxQ4r30U75BNLC6a+6GOEjngrk/ysM5+Zu3oJuk1SC5ApzIzY/7PjCEjoVPMWJ0zho/4QUiEB7TQ==}
@@ -4049,10 +4142,6 @@ snapshots:
       typescript: 6.0.3
     transitivePeerDependencies:
       - zod
-
-  p-limit@6.2.0:
-    dependencies:
-      yocto-queue: 1.2.2
 
   p-limit@7.3.3:
     dependencies:

@@ -13,8 +13,11 @@ catalog:
   "@noble/hashes": ^2.5.0
   "@xmtp/node-sdk": 5.5.0
   drizzle-orm: ^0.45.4
+  lru-cache: ^11.6.0
+  p-limit: ^7.3.3
   pino: ^10.4.0
   postgres: ^4.3.0
+  prom-client: ^15.1.3
   viem: ^2.58.13
   ws: ^8.23.4
   zod: ^4.6.7

@@ -4,6 +4,7 @@ import { defineConfig } from "vitest/config";
 const conditions = ["postern-source", "node"];
 const exclude = ["**/node_modules/**", "**/dist/**"];
 const browserTests = "**/*.browser.test.ts";
+const packTests = "**/*.pack.test.ts";
 
 export default defineConfig({
   resolve: { conditions },
@@ -15,8 +16,12 @@ export default defineConfig({
     expect: { poll: { timeout: 30_000 } },
     maxWorkers: "100%",
     projects: [
-      { extends: true, test: { name: "node", exclude: [...exclude, browserTests] } },
+      { extends: true, test: { name: "node", exclude: [...exclude, browserTests, packTests] } },
       { extends: true, test: { name: "browser", include: [browserTests], exclude } },
+      {
+        extends: true,
+        test: { name: "pack", include: [packTests], exclude, globalSetup: "tools/test/install.ts" },
+      },
     ],
   },
 });

@@ -11,8 +11,8 @@ test("the demo shows one conversation three ways, and ends", async () => {
   );
   const [refusal, bobs, carols, stored] = stdout.split("\n\n");
   expect(refusal).toContain("the removeMember policy forbids it");
-  expect(bobs).toMatch(/unlocked\. 👍[^]+in reply[^]+Carol left[^]+gone home/);
+  expect(bobs).toMatch(/unlocked\. 👍.+in reply.+Carol left.+gone home/s);
   expect(carols).toContain("unlocked");
   expect(carols).not.toContain("gone home");
-  expect(stored).toMatch(/commit[^]+message/);
+  expect(stored).toMatch(/commit.+message/s);
 });

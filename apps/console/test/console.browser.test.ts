@@ -94,7 +94,7 @@ describe("Chat", () => {
     await page.getByRole("radio", { name: "Bob" }).check();
     await expect.poll(textOf(page, "Messages that Bob can read")).toContain("swordfish");
     const stored = await textOf(page, "Stored rows")();
-    expect(stored).toMatch(/commit[^]+message/);
+    expect(stored).toMatch(/commit.+message/s);
     expect(stored).not.toContain(Buffer.from("swordfish").toString("hex"));
   });
 
