@@ -114,7 +114,8 @@ describe("the SDKs", () => {
        await group.updateMetadata({ name: "A rename needs the corrected ts-mls" });
        await group.send("hello");
        await bob.conversations.syncAll();
-       console.log((await (await bob.conversations.get(group.id)).messages()).at(-1).content);`,
+       console.log((await (await bob.conversations.get(group.id)).messages()).at(-1).content);
+       await Promise.all([alice.close(), bob.close()]);`,
     );
     expect(await node(cwd, "exchange.js")).toBe("hello\n");
   });
