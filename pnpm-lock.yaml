@@ -282,18 +282,27 @@ importers:
       '@postern/client':
         specifier: workspace:*
         version: link:../packages/client
-      '@postern/gateway':
+      '@postern/messaging':
         specifier: workspace:*
-        version: link:../apps/gateway
-      '@postern/protocol':
-        specifier: workspace:*
-        version: link:../packages/protocol
+        version: link:../packages/messaging
       '@postern/rpc':
         specifier: workspace:*
         version: link:../packages/rpc
       '@postern/testing':
         specifier: workspace:*
         version: link:../packages/testing
+      did-resolver:
+        specifier: ^5.0.1
+        version: 5.0.1
+      ethers:
+        specifier: ^6.17.0
+        version: 6.17.0
+      ethr-did-resolver:
+        specifier: 11.1.3
+        version: 11.1.3
+      fastify:
+        specifier: ^5.12.10
+        version: 5.12.10
       postgres:
         specifier: 'catalog:'
         version: 4.3.0
@@ -303,6 +312,10 @@ importers:
       ws:
         specifier: 'catalog:'
         version: 8.23.4
+    devDependencies:
+      '@types/ws':
+        specifier: ^8.18.2
+        version: 8.18.2
 
   chaos:
     dependencies:

@@ -13,7 +13,7 @@ import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 
 /** A test gateway's XMTP ports. */
 export interface OfficialTarget {
-  grpcUrl: string | undefined;
+  grpcUrl?: string | undefined;
   historyUrl?: string | undefined;
 }
 
