@@ -7,7 +7,7 @@ import { cycle, inTurn, medianMs, perSecond } from "../measure.ts";
 type Send = (message: Message) => PromiseLike<unknown>;
 
 /** The size at which the baseline is fastest here. */
-const baselineConnections = Number(process.env.BC ?? 16);
+const baselineConnections = 16;
 
 /** Measures both sides with the same load, and checks that each stored all that it was sent. */
 async function compare(
@@ -50,7 +50,7 @@ export const publishToOneGroup: Scenario = async function* (lab) {
 };
 
 export const publishAlone: Scenario = async function* (lab) {
-  const figures = await compare(lab, { groups: 1, ours: 1500, baseline: 1500 }, (messages, send) =>
+  const figures = await compare(lab, { groups: 1, ours: 3000, baseline: 3000 }, (messages, send) =>
     medianMs(messages.length, (index) => send(cycle(messages, index))),
   );
   yield { label: "One sender, median latency", unit: "ms", ...figures, target: { atMost: 2 } };

@@ -18,14 +18,19 @@ export const verifyEd25519: Verify = (signature, message, publicKey) =>
   ed25519.verify(signature, message, publicKey, { zip215: false }) &&
   isTorsionFree(signature, publicKey);
 
-export function verifyEd25519ph(context: Uint8Array): Verify {
+export function verifyEd25519ph(context: Uint8Array, allowsTorsion: boolean): Verify {
   return (signature, message, publicKey) =>
     ed25519ph.verify(signature, message, publicKey, { context, zip215: false }) &&
-    isTorsionFree(signature, publicKey);
+    (allowsTorsion || isTorsionFree(signature, publicKey));
 }
 
 /** OpenSSL takes keys of small order, for which anyone can sign. OpenMLS does not. */
 export function refusingWeakKeys(verify: Verify): Verify {
-  return (signature, message, publicKey) =>
-    !ed25519.Point.fromBytes(publicKey).isSmallOrder() && verify(signature, message, publicKey);
+  // A key package has two signatures by one key, and this check costs more than either.
+  let lastSound: Uint8Array | undefined;
+  return (signature, message, publicKey) => {
+    if (publicKey !== lastSound && ed25519.Point.fromBytes(publicKey).isSmallOrder()) return false;
+    lastSound = publicKey;
+    return verify(signature, message, publicKey);
+  };
 }

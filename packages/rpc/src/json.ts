@@ -9,9 +9,22 @@ export class RawJson {
   }
 }
 
+/** The same few keys come up in every row. The bounds are for results whose keys are data. */
+const labels = new Map<string, string>();
+
+function labelOf(key: string): string {
+  let label = labels.get(key);
+  if (label === undefined) {
+    label = `${JSON.stringify(key)}:`;
+    if (labels.size < 1000 && key.length < 40) labels.set(key, label);
+  }
+  return label;
+}
+
 /** `JSON.stringify` in the wire's spelling: bytes as `0x` hex, bigints as decimal strings. */
 export function encodeJson(value: unknown): string {
   if (typeof value === "bigint") return `"${value}"`;
+  if (typeof value === "boolean") return value ? "true" : "false";
   if (typeof value !== "object" || value === null) return JSON.stringify(value) ?? "null";
   if (value instanceof Uint8Array) return `"0x${toHexDigits(value)}"`;
   if (value instanceof RawJson) return value.text;
@@ -29,7 +42,7 @@ export function encodeJson(value: unknown): string {
   for (const key of Object.keys(value)) {
     const field = (value as Record<string, unknown>)[key];
     if (field === undefined) continue;
-    body += `${separator}${JSON.stringify(key)}:${encodeJson(field)}`;
+    body += separator + labelOf(key) + encodeJson(field);
     separator = ",";
   }
   return `{${body}}`;

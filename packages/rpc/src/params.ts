@@ -30,7 +30,9 @@ function nameByPosition(endpoint: Endpoint, values: unknown[]): Named {
   if (values.length > names.length) {
     throw invalidParam("params", `has ${values.length} items, but ${describeParams(names)}`);
   }
-  return Object.fromEntries(names.slice(0, values.length).map((name, at) => [name, values[at]]));
+  const named: Named = {};
+  for (const [at, value] of values.entries()) named[names[at] as string] = value;
+  return named;
 }
 
 function withDeclaredNames(endpoint: Endpoint, given: Named): Named {

@@ -1,6 +1,6 @@
 import { clampToInt64 } from "../columns.ts";
 import type { Database, ReadOptions } from "../database.ts";
-import { type LogTable, Projection, qualifiedName, type Stamp } from "./layout.ts";
+import { type LogTable, Projection, qualifiedName, type Stamp, toBigInt } from "./layout.ts";
 
 export interface PageRequest {
   /** Exclusive. Absent or 0 starts at the first row in the direction of travel. */
@@ -23,6 +23,13 @@ export interface Run<Item> {
   complete: boolean;
 }
 
+interface PageQueries {
+  /** Empties any row that is larger than an even share of the byte budget. */
+  evenShares: string;
+  /** Keeps a running total, which takes half as long again. */
+  runningTotal: string;
+}
+
 /** The most that a stream reads at once, plus one row. */
 const runRows = 1000;
 const runBytes = 512 * 1024;
@@ -38,7 +45,7 @@ export class LogReader<Entry, Item> {
   readonly #whole: Projection<Entry>;
   /** Followed by a topic, this picks that topic's rows. */
   readonly #fromTopic: string;
-  readonly #queries: { ascending: string; descending: string; runs: string };
+  readonly #queries: { ascending: PageQueries; descending: PageQueries; runs: string };
 
   constructor(database: Database, log: LogTable<Entry>, present: (row: Stamp & Entry) => Item) {
     this.#database = database;
@@ -47,8 +54,8 @@ export class LogReader<Entry, Item> {
     this.#whole = new Projection(log);
     this.#fromTopic = `from ${qualifiedName(log.table)} where ${log.columns[log.topic].name} =`;
     this.#queries = {
-      ascending: this.#pageQuery("id > $2", "id"),
-      descending: this.#pageQuery("id <= $2", "id desc"),
+      ascending: this.#pageQueries("id > $2", "id"),
+      descending: this.#pageQueries("id <= $2", "id desc"),
       runs: this.#runsQuery(),
     };
   }
@@ -56,14 +63,20 @@ export class LogReader<Entry, Item> {
   async page(topic: Uint8Array, request: PageRequest): Promise<Page<Item>> {
     const { cursor = 0n, descending, limit, maxBytes } = request;
     const bound = descending ? (cursor || 2n ** 64n) - 1n : cursor;
-    const query = descending ? this.#queries.descending : this.#queries.ascending;
-    const params = [topic, clampToInt64(bound), limit, maxBytes];
-    const rows = await this.#database.readRows(query, params);
+    const queries = descending ? this.#queries.descending : this.#queries.ascending;
+    const start = [topic, clampToInt64(bound)];
 
-    const last = rows.at(-1);
+    const share = Math.floor(maxBytes / limit);
+    let rows = await this.#database.readRows(queries.evenShares, [...start, limit + 1, share]);
+    let hasNext = rows.length > limit;
+    if (hasNext) rows.pop();
+    if (rows.some((row) => row[0] === null)) {
+      rows = await this.#database.readRows(queries.runningTotal, [...start, limit, maxBytes]);
+      hasNext = rows.at(-1)?.[this.#whole.width] === true;
+    }
     return {
       items: rows.map((row) => this.#present(this.#decode(row))),
-      nextCursor: last?.[this.#whole.width] ? this.#decode(last).id : null,
+      nextCursor: hasNext ? toBigInt(rows.at(-1)?.[0]) : null,
     };
   }
 
@@ -121,16 +134,27 @@ export class LogReader<Entry, Item> {
     return this.#whole.decode(row) as Stamp & Entry;
   }
 
-  #pageQuery(range: string, order: string): string {
-    const { list, size } = this.#whole;
-    return `
-      select ${list}, has_next from (
-        select ${list}, sum(${size}) over so_far as total, row_number() over so_far as ordinal,
-          lead(id) over so_far is not null as has_next
-        ${this.#fromTopic} $1 and ${range}
-        window so_far as (order by ${order} rows unbounded preceding)
-        order by ${order} limit (select $3::integer)
-      ) as page where total <= $4 or ordinal = 1 order by ${order}`;
+  #pageQueries(range: string, order: string): PageQueries {
+    const { list, size, fields } = this.#whole;
+    const rows = `${this.#fromTopic} $1 and ${range}`;
+    const ifSmall = (name: string) => `case when size <= $4::bigint then ${name} end`;
+    const shown = fields.map(({ column }) =>
+      column.getSQLType() === "bytea" ? ifSmall(column.name) : column.name,
+    );
+    return {
+      evenShares: `
+        select ${ifSmall("page.id")} as small_id, created_ns, ${shown.join(", ")} from (
+          select ${list}, ${size} as size ${rows} order by ${order} limit (select $3::integer)
+        ) as page order by ${order}`,
+      runningTotal: `
+        select ${list}, has_next from (
+          select ${list}, sum(${size}) over so_far as total, row_number() over so_far as ordinal,
+            lead(id) over so_far is not null as has_next
+          ${rows}
+          window so_far as (order by ${order} rows unbounded preceding)
+          order by ${order} limit (select $3::integer)
+        ) as page where total <= $4 or ordinal = 1 order by ${order}`,
+    };
   }
 
   /**

@@ -17,24 +17,35 @@ export function createWriter<Entry, TopicKey extends keyof Entry & string>(
   const name = qualifiedName(log.table);
   const { fields } = new Projection<Entry>(log);
   const columns = fields.map(({ column }) => column.name).join(", ");
-  const arrays = fields.map(({ column }, at) => `$${at + 1}::${column.getSQLType()}[]`);
-  const batch = `unnest(${arrays.join(", ")}) with ordinality as entry (${columns}, ordinal)`;
-  const topics = arrays[fields.findIndex(({ key }) => key === log.topic)];
+  const values = fields.map(({ column }, at) => `$${at + 1}::${column.getSQLType()}`);
+  const topic = values[fields.findIndex(({ key }) => key === log.topic)];
+  const wakeUp = `$${fields.length + 1}::text`;
+  const arrays = values.map((value) => `${value}[]`).join(", ");
+  const batch = `unnest(${arrays}) with ordinality as entry (${columns}, ordinal)`;
 
   // No row can be formed, and so no id drawn, before `locked` has run. The statement's snapshot
   // is older than its locks, but nothing here reads through it: `on conflict` sees the present.
   // Clients sort by time, so each row of a batch is stamped a nanosecond after the last.
-  const insert = `
+  const insertFrom = (entries: string, topics: string, notify: string) => `
     with locked as materialized (
-      select (extract(epoch from clock_timestamp()) * 1000000)::bigint * 1000 as now_ns,
-        (select count(pg_notify('${name}', payload))
-          from unnest($${fields.length + 1}::text[]) as payload)
+      select (extract(epoch from clock_timestamp()) * 1000000)::bigint * 1000 as now_ns, ${notify}
       from postern.lock_topics('${name}', ${topics})
     )
     insert into ${name} (created_ns, ${columns})
-    select now_ns + ordinal - 1, ${columns} from locked, ${batch} order by ordinal
+    select now_ns + ordinal - 1, ${columns} from locked, ${entries} order by ordinal
     on conflict (digest) do nothing
     returning id, created_ns`;
+  const insertMany = insertFrom(
+    batch,
+    `${topic}[]`,
+    `(select count(pg_notify('${name}', payload)) from unnest(${wakeUp}[]) as payload)`,
+  );
+  // An idle gateway writes one row at a time, and arrays would make that a fifth slower.
+  const insertOne = insertFrom(
+    `(select ${values.join(", ")}, 1) as entry (${columns}, ordinal)`,
+    `array[${topic}]`,
+    `pg_notify('${name}', ${wakeUp})`,
+  );
 
   const lookUp = `
     select id, created_ns
@@ -59,9 +70,12 @@ export function createWriter<Entry, TopicKey extends keyof Entry & string>(
 
     const fresh = new Set<unknown>();
     for (;;) {
-      const inserted = await database.writeRows(insert, [...params, wakeUps]);
-      if (inserted.length === entries.length)
+      const inserted = await (entries.length === 1
+        ? database.writeRows(insertOne, [...params.flat(), ...wakeUps])
+        : database.writeRows(insertMany, [...params, wakeUps]));
+      if (inserted.length === entries.length) {
         return inserted.map((row, at) => receiptOf(row, at, false));
+      }
 
       for (const [id] of inserted) fresh.add(id);
       // A statement of its own, to see the rows of writers that the insert had to wait for.

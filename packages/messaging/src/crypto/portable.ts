@@ -22,7 +22,7 @@ export const portableCrypto: Primitives = {
     getPublicKey: ed25519.getPublicKey,
     sign: (message, secretKey) => ed25519.sign(message, secretKey),
     // noble checks the cofactored equation, and OpenSSL and OpenMLS the cofactorless one. They
-    // agree when R has no small-order part; an inbox's log admits no key that has one.
+    // agree when R has no small-order part; a gateway admits no key that has one.
     verify: (signature, message, publicKey) =>
       ed25519.verify(signature, message, publicKey, { zip215: false }) &&
       ed25519.Point.fromBytes(signature.subarray(0, 32)).isTorsionFree(),

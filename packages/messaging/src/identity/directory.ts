@@ -142,6 +142,7 @@ export class Directory {
           throw new IdentityError("wrong_inbox_id", "it belongs to another inbox");
         }
         const verified = await verifyUpdate(update, {
+          allowsTorsion: true,
           verifyContractSignature: async (check) => (await this.askContractWallet(check)).isValid,
         });
         const state = applyUpdate(record?.state, verified);

@@ -5,7 +5,6 @@ import { invalidSignature } from "./errors.ts";
 import type { Signature } from "./update.ts";
 
 const context = utf8ToBytes("IDENTITY UPDATE SIGNATURE");
-const verify = verifyEd25519ph(context);
 
 /** Signs an update's text with an installation's 32-byte Ed25519 secret key. */
 export function signAsInstallation(text: string, secretKey: Uint8Array): Signature {
@@ -13,7 +12,13 @@ export function signAsInstallation(text: string, secretKey: Uint8Array): Signatu
   return { installationKey: { bytes, publicKey: ed25519ph.getPublicKey(secretKey) } };
 }
 
-export function checkInstallation(text: string, bytes: Uint8Array, publicKey: Uint8Array): void {
+export function checkInstallation(
+  text: string,
+  bytes: Uint8Array,
+  publicKey: Uint8Array,
+  allowsTorsion: boolean,
+): void {
+  const verify = verifyEd25519ph(context, allowsTorsion);
   const isWellSized = bytes.length === 64 && publicKey.length === 32;
   if (isWellSized && verify(bytes, utf8ToBytes(text), publicKey)) return;
   throw invalidSignature(

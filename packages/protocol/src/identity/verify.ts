@@ -46,12 +46,17 @@ export interface VerifyOptions {
   verifyContractSignature(check: ContractWalletSignature & { hash: Uint8Array }): Promise<boolean>;
   /** Most distinct signatures to check. No limit by default. */
   maxSignatures?: number;
+  /**
+   * Accepts any Ed25519 signature that RFC 8032 does, in half the time. That still proves who
+   * signed. A gateway must leave it off, to store nothing that official clients would refuse.
+   */
+  allowsTorsion?: boolean;
 }
 
 /** Checks every signature of an update, which needs no state. Throws `IdentityError`. */
 export async function verifyUpdate(
   update: IdentityUpdate,
-  { verifyContractSignature, maxSignatures = Infinity }: VerifyOptions,
+  { verifyContractSignature, maxSignatures = Infinity, allowsTorsion = false }: VerifyOptions,
 ): Promise<VerifiedUpdate> {
   const text = signatureText(update);
   const onChain: ContractWalletSignature[] = [];
@@ -61,7 +66,7 @@ export async function verifyUpdate(
       throw malformedUpdate(`an update may hold at most ${maxSignatures} distinct signatures`);
     }
     if ("erc6492" in signature) onChain.push(signature.erc6492);
-    else checkOffChain(text, signature);
+    else checkOffChain(text, signature, allowsTorsion);
   });
 
   for (const signature of onChain) {
@@ -142,9 +147,14 @@ function attributeAction(
 }
 
 /** A plain wallet signature needs no check: a wrong one recovers to a stranger. */
-function checkOffChain(text: string, signature: Signature): void {
+function checkOffChain(text: string, signature: Signature, allowsTorsion: boolean): void {
   if ("installationKey" in signature) {
-    checkInstallation(text, signature.installationKey.bytes, signature.installationKey.publicKey);
+    checkInstallation(
+      text,
+      signature.installationKey.bytes,
+      signature.installationKey.publicKey,
+      allowsTorsion,
+    );
   } else if ("passkey" in signature) {
     checkPasskey(text, signature.passkey);
   } else if ("delegatedErc191" in signature) {

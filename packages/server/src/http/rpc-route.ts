@@ -1,3 +1,4 @@
+import type { OutgoingHttpHeaders } from "node:http";
 import { RpcError } from "@postern/rpc";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { peerOf } from "../access/peer.ts";
@@ -23,7 +24,7 @@ export function addRpcRoute(
     else readBody(request.raw, dispatcher, (body) => done(null, body));
   });
 
-  app.post<{ Body: Buffer | RpcError | undefined }>("/", async (request, reply) => {
+  app.post<{ Body: Buffer | RpcError | undefined }>("/", (request, reply) => {
     const { body = emptyBody } = request;
     const session = dispatcher.connect(peerOf(request.raw));
     let unreadBytes = 0;
@@ -33,26 +34,31 @@ export function addRpcRoute(
     });
     reply.header("x-request-id", session.requestId);
 
-    try {
-      const envelope = body instanceof RpcError ? refused(body) : readEnvelope(body, limits);
-      const answer = await responder.respond(envelope, { session });
-      if (answer && !session.isClosed) {
-        unreadBytes = answer.text.length;
-        queuedBytes.take(unreadBytes);
-      }
-      return send(reply, answer);
-    } finally {
-      if (!(body instanceof RpcError)) queuedBytes.release(body.length);
-    }
+    const bodyBytes = body instanceof RpcError ? 0 : body.length;
+    const envelope = body instanceof RpcError ? refused(body) : readEnvelope(body, limits);
+    responder.respond(envelope, { session }).then(
+      (answer) => {
+        queuedBytes.release(bodyBytes);
+        if (answer && !session.isClosed) {
+          unreadBytes = answer.text.length;
+          queuedBytes.take(unreadBytes);
+        }
+        send(reply, answer);
+      },
+      (error: unknown) => {
+        queuedBytes.release(bodyBytes);
+        reply.send(error);
+      },
+    );
   });
 }
 
-function send(reply: FastifyReply, answer: Reply | undefined): string {
-  if (!answer) {
-    reply.code(204);
-    return "";
-  }
+function send(reply: FastifyReply, answer: Reply | undefined): void {
+  if (!answer) return void reply.code(204).send();
   if (answer.error) setErrorStatus(reply, answer.error);
-  reply.type(jsonType);
-  return answer.text;
+  // Fastify's own `send` has nothing to add to finished text, and costs a tenth of a quick call.
+  const headers = reply.getHeaders() as OutgoingHttpHeaders;
+  headers["content-type"] = jsonType;
+  headers["content-length"] = Buffer.byteLength(answer.text);
+  reply.hijack().raw.writeHead(reply.statusCode, headers).end(answer.text);
 }
