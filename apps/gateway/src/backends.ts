@@ -31,7 +31,8 @@ export async function openBackends(
 
 export async function openGatewayDatabase(options: GatewayOptions): Promise<Database> {
   const { openDatabase } = await import("@postern/db");
-  return openDatabase({
+  const { requireFinishedImport } = await import("@postern/import/unfinished");
+  const database = await openDatabase({
     url: options.databaseUrl,
     readerUrl: options.databaseReaderUrl,
     dataDir: options.dataDir ?? gatewayDefaults.dataDir,
@@ -40,6 +41,13 @@ export async function openGatewayDatabase(options: GatewayOptions): Promise<Data
     writeTimeoutMs: options.databaseWriteTimeoutMs,
     logger: options.logger,
   });
+  try {
+    await requireFinishedImport(database);
+    return database;
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
 }
 
 async function openGatewayChain(plan: Plan, options: Options): Promise<Chain | undefined> {

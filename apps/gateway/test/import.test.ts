@@ -39,6 +39,9 @@ test.each(databaseKinds)("killed in mid-copy into %s, it carries on", async (kin
     expect((await first.stop("SIGKILL")).stdout).toBe("");
   });
 
+  const early = await runPostern(["serve", "--port", "0", "--services", "mls", ...target]);
+  expect(early).toMatchObject({ code: 1, stderr: expect.stringContaining("has not finished") });
+
   const { code, stdout, stderr } = await runPostern(command);
   expect(stderr.match(/^group_messages: .*/m)[0]).toBe("group_messages: 1000 of 2500 rows (40%)");
   expect(stderr).toContain("group_messages: 2500 of 2500 rows (100%)");
