@@ -126,6 +126,16 @@ test("the sender ratchet's limits decide how far a message may lag or leap", asy
   expect(await texts(groups[0])).toEqual(["5", "3", "16"]);
 });
 
+test("those limits never apply to commits", async () => {
+  const config = { senderRatchet: { maximumForwardDistance: 0 } };
+  const { people, groups } = await world.group(2, { config });
+  const sender = await turnRogue(people[1], groups[1]);
+  await sender.skipHandshakeKey();
+  await world.post(await sender.commit({}));
+  await groups[0].sync();
+  expect(groups[0].epoch).toBe(2n);
+});
+
 test("as many resumption PSKs are kept as asked for, and members share them", async () => {
   const alice = await world.person();
   const [bob, carol] = [

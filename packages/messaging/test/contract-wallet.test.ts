@@ -5,7 +5,7 @@ import { copyOf, refusal, texts, useWorld } from "./support/world.ts";
 
 const chain = await startTestChain();
 afterAll(() => chain.close());
-const world = useWorld({ identity: { chains: { 31337: chain.url } } });
+const world = useWorld({ walletChain: { 31337: chain.url } });
 
 const accountOf = ({ id, chainId }, signer) => ({
   address: id,

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { groupMessage, randomId } from "@postern/testing/mls";
 import { encodeMlsMessage } from "ts-mls/message.js";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { fromHex } from "../src/bytes.ts";
 import { Gateway } from "../src/gateway.ts";
 import { findCandidates } from "../src/groups/candidates.ts";
@@ -234,23 +234,31 @@ describe("a bad welcome is skipped, and the next is read", () => {
     expect(await bob.conversations.list()).toHaveLength(1);
   });
 
-  test("one from a stranger that takes the id of a group we are in", async () => {
-    const { people, groups } = await world.group(2, { name: "Real" });
-    const bob = people[1];
+  test.each([
+    ["a member that was demoted", async () => {}],
+    ["a stranger, once we have been removed", (real, bob) => real.removeMembers([bob.inboxId])],
+  ])("one that takes the id of a group we know, from %s", async (who, prepare) => {
+    const { people, groups } = await world.group(3, { name: "Real", permissions: "adminsOnly" });
+    const [creator, admin, bob] = people;
+    await groups[0].addSuperAdmin(admin.inboxId);
+    await groups[1].removeSuperAdmin(creator.inboxId);
+    if (who.includes("stranger")) await groups[1].removeMembers([creator.inboxId]);
+    await prepare(groups[1], bob);
+
+    // The creator's new installation makes a group with the same id and immutable metadata.
     const blind = meddled(async (method, send) => {
       const response = await send();
       if (method !== "mls_getNewestGroupMessages") return response;
       return Response.json({ ...(await response.json()), result: { messages: [null] } });
     });
-    const mallory = await world.person(blind);
+    const mallory = await world.person({ ...blind, account: creator.account });
     const fake = await mallory.conversations.createGroup({ groupId: groups[0].id, name: "Fake" });
-    await fake.updateKeys();
+    for (let epoch = 0; epoch < 8; epoch++) await fake.updateKeys();
     await fake.addMembers([bob.inboxId]);
-    await groups[1].sync();
+    await groups[2].sync();
     bob.errors.length = 0;
     await expectOnlyTheNext(bob, "would replace group");
-    expect(groups[1].metadata.name).toBe("Real");
-    await expectInStep(groups);
+    expect(groups[2].metadata.name).toBe("Real");
   });
 });
 
@@ -294,8 +302,12 @@ test("a fork is found through the commit log, and mended by adding the member ag
   expect([await bobs.checkFork(), await groups[0].checkFork()]).toEqual(["forked", "none"]);
   expect(reasons(bob)).toEqual(["invalid_message", "group_forked"]);
 
+  // Alone on his branch, Bob runs ahead of the group's own epoch.
+  for (const _ of [1, 2, 3, 4]) await bobs.updateKeys();
   await groups[0].removeMembers([bob.inboxId]);
   await groups[0].addMembers([bob.inboxId]);
+  await bobs.updateKeys();
+  await groups[0].updateKeys();
   await groups[0].send("readable");
   expect(await texts(await copyOf(bob, bobs))).toEqual(["readable"]);
   expect(await bobs.checkFork()).toBe("none");
@@ -326,4 +338,55 @@ test("a group that demands a later XMTP version pauses without losing its place"
   expect([groups[1].pausedForVersion, groups[1].epoch]).toEqual(["1.11.0", 1n]);
   await refusal(groups[1].send("x"), "group_paused", "1.11.0");
   expect(people[1].errors).toEqual([]);
+});
+
+test("a gap in the commit log does not end the comparing", async () => {
+  const { people, groups } = await world.group(2);
+  const [alice, bob] = people;
+  // A super admin's new installation publishes its epoch before the old one publishes the last.
+  const laptop = await world.person({ account: alice.account });
+  await groups[1].updateInstallations();
+  const laptops = await copyOf(laptop, groups[0]);
+  await laptops.setConsent("allowed");
+  await laptops.updateKeys();
+  await groups[0].sync();
+  expect(await groups[1].checkFork()).toBe("none");
+
+  await groups[0].updateKeys();
+  const deaf = meddled(async (method, send) => {
+    const body = await (await send()).json();
+    for (const row of method === "mls_queryGroupMessages" ? body.result.messages : [])
+      row.data = "0x00";
+    return Response.json(body);
+  });
+  expect(await (await copyOf(await world.reopen(bob, deaf), groups[0])).checkFork()).toBe("forked");
+});
+
+test("an add that has waited for a day uses the newcomer's present key package", async () => {
+  const { people, groups } = await world.group(1);
+  const bob = await world.person();
+  const cutOff = await world.reopen(people[0], cutAt("mls_sendGroupMessages"));
+  await refusal((await copyOf(cutOff, groups[0])).addMembers([bob.inboxId]), "still_queued");
+  await cutOff.close();
+  await bob.inbox.rotateKeyPackage();
+  vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 25 * 3_600_000, shouldAdvanceTime: true });
+  onTestFinished(() => vi.useRealTimers());
+  await bob.conversations.sync();
+
+  const mine = await copyOf(await world.reopen(people[0]), groups[0]);
+  await expectInStep([mine, await copyOf(bob, mine)]);
+});
+
+test("a key package that could not be uploaded is the one that is tried again", async () => {
+  const uploads = new Set();
+  const alice = await world.reopen(await world.person(), {
+    url: world.gateway.url,
+    retries: 0,
+    async fetch(_url, { body }) {
+      uploads.add(JSON.parse(body).params.keyPackage);
+      throw new TypeError("the line is cut");
+    },
+  });
+  for (const _ of [1, 2, 3]) await refusal(alice.inbox.rotateKeyPackage(), "gateway_unavailable");
+  expect(uploads.size).toBe(1);
 });

@@ -69,6 +69,15 @@ describe("membership", () => {
     ]);
   });
 
+  test("a message does not overtake a removal that was asked for first", async () => {
+    const { people, groups } = await world.group(2);
+    await Promise.all([
+      groups[0].removeMembers([people[1].account.address]),
+      groups[0].send("secret"),
+    ]);
+    expect([await texts(groups[0]), await texts(groups[1])]).toEqual([["secret"], []]);
+  });
+
   test("someone added again while offline reads both of its spells", async () => {
     const [alice, bob] = await world.people(2);
     const group = await alice.conversations.createGroup({ members: [bob.inboxId] });

@@ -18,6 +18,16 @@ describe("sending", () => {
     expect(await texts(groups[0])).toEqual(sent);
   });
 
+  test("a bad option is refused before anything is queued", async () => {
+    const [group] = (await world.group(1)).groups;
+    await refusal(group.send("x", { shouldPush: 1 }), "invalid_argument", "options.shouldPush");
+    await refusal(group.send("x", null), "invalid_argument", "options");
+    await refusal(group.send({ ...codecs.text.of("x"), parameters: { a: 1 } }), "invalid_argument");
+    expect(() => group.streamMessages({ signal: {} })).toThrow("options.signal");
+    await group.send("sound");
+    expect(await texts(group)).toEqual(["sound"]);
+  });
+
   test("the same text twice is two messages", async () => {
     const { groups } = await world.group(2);
     await groups[0].send("again");

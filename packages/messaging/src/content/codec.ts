@@ -80,6 +80,9 @@ function parseContentType(contentType: string) {
 
 export function serializeContent({ contentType, bytes, parameters, fallback }: Content) {
   const type = parseContentType(contentType);
+  for (const [name, value] of Object.entries(parameters ?? {}))
+    readText(`parameters.${name}`, value);
+  if (fallback !== undefined) readText("fallback", fallback);
   return encodeProto(EncodedContentSchema, { type, content: bytes, parameters, fallback });
 }
 

@@ -1,4 +1,4 @@
-import { readId } from "../arguments.ts";
+import { readFlag, readId, readOptions } from "../arguments.ts";
 import { randomBytes, toHex } from "../bytes.ts";
 import { type Content, isSameType, serializeContent } from "../content/codec.ts";
 import { codecs } from "../content/registry.ts";
@@ -18,7 +18,7 @@ import type { ConsentState } from "./consent.ts";
 import { listMembers, type Member } from "./members.ts";
 import { readDisappearing } from "./metadata.ts";
 import { scopeOf } from "./scope.ts";
-import type { Stream, StreamOptions } from "./stream.ts";
+import { type Stream, type StreamOptions, streamReaders } from "./stream.ts";
 import { type Parts, streamMessages } from "./streams.ts";
 
 export interface SendOptions {
@@ -172,7 +172,8 @@ export abstract class BaseConversation {
 
   /** Each message that is published and was not stored here before the call, our own included. */
   streamMessages(options: StreamOptions = {}): Stream<Message> {
-    return streamMessages(this.#parts, options, ({ record }) => record.conversationId === this.id);
+    const given = readOptions("options", options, streamReaders);
+    return streamMessages(this.#parts, given, ({ record }) => record.conversationId === this.id);
   }
 
   /** Adds members' new installations and drops their revoked ones. Sending does that too. */
@@ -207,7 +208,7 @@ export abstract class BaseConversation {
   }
 
   /** @internal */
-  protected commit(change: Change): Promise<MembershipResult> {
+  protected commit(change: Change | Promise<Change>): Promise<MembershipResult> {
     return this.driver.submit(change);
   }
 
@@ -222,6 +223,11 @@ export abstract class BaseConversation {
     driver.checkCanSend();
     const { self, store, log } = this.#parts.context;
     const content = toContent(given);
+    const { shouldPush = readFlag("content.shouldPush", content.shouldPush) } = readOptions(
+      "options",
+      options,
+      { shouldPush: readFlag },
+    );
     if (isSameType(content.contentType, codecs.groupUpdated.contentType)) {
       throw invalidArgument("content", "is a group update, which only a commit can make");
     }
@@ -229,7 +235,7 @@ export abstract class BaseConversation {
     const envelope = { content: serializeContent(content), idempotencyKey };
     const sentNs = nextLocalNs(driver.progress.lastMessageNs);
     const message = newMessage(driver.record.id, self, envelope, sentNs);
-    const outgoing = { idempotencyKey, shouldPush: options.shouldPush ?? content.shouldPush };
+    const outgoing = { idempotencyKey, shouldPush };
     const batch = store.batch();
     log.put(batch, { ...message, outgoing });
     return { action: { kind: "message" as const, messageId: message.id }, batch };

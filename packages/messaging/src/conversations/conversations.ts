@@ -29,7 +29,7 @@ import { Group, readMembers } from "./group.ts";
 import { type Metadata, metadataReaders, readDisappearing, toEntries } from "./metadata.ts";
 import { conversationExists } from "./registry.ts";
 import { scopeOf } from "./scope.ts";
-import type { Stream, StreamOptions } from "./stream.ts";
+import { type Stream, type StreamOptions, streamReaders } from "./stream.ts";
 import { type Parts, streamArrivals, streamMessages } from "./streams.ts";
 
 export type Conversation = Group | Dm;
@@ -195,9 +195,8 @@ export class Conversations {
 
   /** Each conversation that we make or are added to from now on. */
   stream(options: StreamOptions & ConversationFilter = {}): Stream<Conversation> {
-    const { signal, onDrop, onResume, ...filter } = options;
-    const shows = this.#test(readOptions("options", filter, filterReaders));
-    return streamArrivals(this.#parts, options, shows, (id) => {
+    const given = readOptions("options", options, { ...streamReaders, ...filterReaders });
+    return streamArrivals(this.#parts, given, this.#test(given), (id) => {
       const groups = this.#parts.registry.conversationOf(id);
       return groups && this.#view(groups);
     });
@@ -205,11 +204,10 @@ export class Conversations {
 
   /** Each message not stored here before the call, in present and future conversations. */
   streamMessages(options: StreamOptions & ConversationFilter = {}): Stream<Message> {
-    const { signal, onDrop, onResume, ...given } = options;
-    const filter = readOptions("options", given, filterReaders);
+    const given = readOptions("options", options, { ...streamReaders, ...filterReaders });
     // Consent can change while the stream is open, so it picks what is shown, not what is followed.
-    const follows = this.#test({ kind: filter.kind, consent: ["allowed", "unknown", "denied"] });
-    return streamMessages(this.#parts, options, follows, this.#test(filter));
+    const follows = this.#test({ kind: given.kind, consent: ["allowed", "unknown", "denied"] });
+    return streamMessages(this.#parts, given, follows, this.#test(given));
   }
 
   #test({ kind, consent = ["allowed", "unknown"] }: ConversationFilter) {

@@ -3,7 +3,7 @@ import { codecs } from "../content/registry.ts";
 import { invalidArgument, MessagingError } from "../errors.ts";
 import { type MetadataField, toWireField } from "../groups/fields.ts";
 import { checkSize } from "../groups/plan-members.ts";
-import type { MembershipResult, RoleList } from "../groups/records.ts";
+import type { Change, MembershipResult, RoleList } from "../groups/records.ts";
 import { mayDo, mayEdit } from "../permissions/enforce.ts";
 import {
   type Action,
@@ -72,15 +72,17 @@ export class Group extends BaseConversation {
 
   /** Adds all or none. An inbox needs one usable installation, and the result names the others. */
   async addMembers(members: string[]): Promise<MembershipResult> {
-    return this.commit({ kind: "members", add: await this.#resolve(members), remove: [] });
+    const given = readMembers("members", members);
+    return this.#commitFor(given, (add) => ({ kind: "members", add, remove: [] }));
   }
 
   async removeMembers(members: string[]): Promise<void> {
-    const remove = await this.#resolve(members);
-    if (remove.includes(this.driver.context.self.inboxId)) {
-      throw invalidArgument("members", "holds our own inbox; call leave() instead");
-    }
-    await this.commit({ kind: "members", add: [], remove });
+    await this.#commitFor(readMembers("members", members), (remove) => {
+      if (remove.includes(this.driver.context.self.inboxId)) {
+        throw invalidArgument("members", "holds our own inbox; call leave() instead");
+      }
+      return { kind: "members", add: [], remove };
+    });
   }
 
   async updateMetadata(metadata: Partial<Metadata>): Promise<void> {
@@ -129,13 +131,13 @@ export class Group extends BaseConversation {
     if (!record.leaving.includes(inboxId)) await this.send(codecs.leaveRequest.of());
   }
 
-  #resolve(members: unknown): Promise<string[]> {
-    return this.driver.context.directory.resolve(readMembers("members", members));
+  /** The change takes its place in the queue at once, while addresses are still being looked up. */
+  #commitFor(members: string[], toChange: (inboxIds: string[]) => Change) {
+    return this.commit(this.driver.context.directory.resolve(members).then(toChange));
   }
 
   async #setRole(list: RoleList, member: string, holds: boolean): Promise<void> {
-    const { directory } = this.driver.context;
-    const [inboxId = ""] = await directory.resolve([readMember("member", member)]);
-    await this.commit({ kind: "role", list, inboxId, holds });
+    const given = [readMember("member", member)];
+    await this.#commitFor(given, ([inboxId = ""]) => ({ kind: "role", list, inboxId, holds }));
   }
 }

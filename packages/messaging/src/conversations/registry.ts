@@ -1,5 +1,5 @@
 import pLimit from "p-limit";
-import { equalBytes, fromHex, toHex } from "../bytes.ts";
+import { fromHex, toHex } from "../bytes.ts";
 import type { Context } from "../context.ts";
 import { MessagingError } from "../errors.ts";
 import { noteEpoch } from "../groups/commit-log.ts";
@@ -7,13 +7,13 @@ import { Draft } from "../groups/draft.ts";
 import { Driver } from "../groups/driver.ts";
 import { firstEpoch } from "../groups/epochs.ts";
 import { groupRecords, intentsOf, progressRecords } from "../groups/records.ts";
-import { catchUp, isRunning } from "../groups/rounds.ts";
+import { isRunning } from "../groups/rounds.ts";
 import { recordJoining } from "../groups/transcript.ts";
-import { unmetVersion } from "../groups/version.ts";
-import { extensionTypes, findExtension } from "../mls/extensions.ts";
+import { isBeyondUs, unmetVersion } from "../groups/version.ts";
 import { Topic } from "../topic.ts";
 import type { Admission } from "../welcomes/open.ts";
 import { WelcomeReader } from "../welcomes/reader.ts";
+import { rejoin } from "../welcomes/rejoin.ts";
 
 const concurrentSyncs = 8;
 
@@ -44,6 +44,10 @@ export class Registry {
     const records = (await store.scan(groupRecords)).map(([, record]) => record);
     records.sort((a, b) => Number(b.id === b.conversationId) - Number(a.id === a.conversationId));
     for (const record of records) {
+      // It may have been paused by an earlier release.
+      if (record.pausedForVersion && !isBeyondUs(record.pausedForVersion)) {
+        record.pausedForVersion = undefined;
+      }
       const progress = progressById.get(record.id) ?? { cursor: 0n, lastMessageNs: 0n };
       const intents = (await store.scan(intentsOf(record.id))).map(([, intent]) => intent);
       registry.#index(new Driver(context, { record, progress, state: undefined }, intents));
@@ -97,7 +101,7 @@ export class Registry {
       async ({ mls }, groupIds) => (await mls.getNewestGroupMessages({ groupIds })).messages,
     );
     const behind = running.filter(({ progress }, at) => (newest[at]?.id ?? 0n) > progress.cursor);
-    const stale = new Set([...behind, ...drivers.filter(({ queue }) => queue.all.length > 0)]);
+    const stale = new Set([...behind, ...drivers.filter(({ hasWork }) => hasWork)]);
     const limit = pLimit(concurrentSyncs);
     // One group's fault must not keep the others from their turn.
     const results = await Promise.allSettled([...stale].map((each) => limit(() => each.sync())));
@@ -130,22 +134,8 @@ export class Registry {
   }
 
   async #readmit(driver: Driver, admission: Admission): Promise<void> {
-    const { state, charter, adder, cursor } = admission;
-    // What was said before our removal can only be read with the keys that are about to go.
-    await catchUp(driver);
-    const { record } = driver;
-    // An old welcome again, whose keys have been used.
-    if (state.groupContext.epoch <= record.epoch - (record.isActive ? 0n : 1n)) return;
-    checkIsSameGroup(driver, admission);
-
-    const { self, consent, joinConfig } = this.#context;
-    if (record.leaving.includes(self.inboxId)) await consent.setConversation(record, "unknown");
-    const draft = await driver.draft();
-    draft.state = state;
-    draft.progress = { ...draft.progress, cursor };
-    const pausedForVersion = unmetVersion(charter);
-    draft.amend({ ...firstEpoch(state, joinConfig), addedBy: adder.inboxId, pausedForVersion });
-    for (const intent of draft.intents) draft.putIntent({ ...intent, sealed: undefined });
+    const draft = await rejoin(driver, admission);
+    if (!draft) return;
     draft.afterwards.push(() => this.arrivals.emit(driver));
     await noteJoining(draft, admission);
     await driver.save(draft);
@@ -155,17 +145,6 @@ export class Registry {
 async function noteJoining(draft: Draft, { state, adder, cursor, createdNs }: Admission) {
   noteEpoch(draft, cursor, state);
   await recordJoining(draft, { id: cursor, createdNs }, adder);
-}
-
-/** Group ids are public, so a stranger could otherwise replace a group with one of their own. */
-function checkIsSameGroup({ record, charter }: Driver, { state, adder, peer }: Admission): void {
-  const type = extensionTypes.immutableMetadata;
-  const ours = record.extensions.find((extension) => extension.type === type)?.data;
-  const theirs = findExtension(state.groupContext.extensions, type);
-  const isSame = ours && theirs && equalBytes(ours, theirs) && peer === record.peer;
-  if (!isSame || (record.isActive && !charter.members.has(adder.inboxId))) {
-    throw new Error(`it would replace group ${record.id} with another`);
-  }
 }
 
 export function conversationExists(groupId: string): MessagingError {

@@ -1,4 +1,4 @@
-import { closedError, hasReason, type MessagingError } from "../errors.ts";
+import { closedError, hasReason, invalidArgument, type MessagingError } from "../errors.ts";
 
 export interface StreamOptions {
   /** Aborting ends the iteration quietly. */
@@ -7,6 +7,20 @@ export interface StreamOptions {
   onDrop?(error: MessagingError): void;
   onResume?(): void;
 }
+
+function readCallback(name: string, value: unknown): (...given: unknown[]) => void {
+  if (typeof value === "function") return value as () => void;
+  throw invalidArgument(name, "must be a function");
+}
+
+export const streamReaders = {
+  signal(name: string, value: unknown): AbortSignal {
+    if (value instanceof AbortSignal) return value;
+    throw invalidArgument(name, "must be an AbortSignal");
+  },
+  onDrop: readCallback,
+  onResume: readCallback,
+};
 
 /** Items in order, each once. It starts when it is made, and leaving the loop ends it. */
 export interface Stream<Item> extends AsyncIterableIterator<Item, undefined> {

@@ -37,6 +37,13 @@ export function noteEpoch(draft: Draft, rowId: bigint, state: MlsState, previous
   });
 }
 
+/** For a member that rejoins, and leaves behind whatever branch it was on. */
+export async function forgetEpochsAfter({ record, context, batch }: Draft, rowId: bigint) {
+  const notes = notesOf(record.id);
+  const later = await context.store.scan(notes, { after: sortable(rowId) });
+  for (const [name] of later) batch.delete(notes.at(name));
+}
+
 /** Anyone can append to the log, so only entries under the key that members share count. */
 function signingKey({ charter }: Draft): Uint8Array | undefined {
   const key = parseHex(charter.attributes.get(commitLogSignerField) ?? "");
@@ -86,12 +93,9 @@ export async function compareCommitLog(draft: Draft): Promise<void> {
     hasMore = page.nextCursor !== null;
     for (const signed of page.entries) {
       const entry = readEntry(signed, publicKey);
-      if (entry && equalBytes(entry.groupId, groupId) && continues(place, entry)) {
+      if (entry && equalBytes(entry.groupId, groupId)) {
         if (entry.commitSequenceId > draft.progress.cursor) return;
-        await compare(draft, entry);
-        const { commitSequenceId, appliedEpochNumber, appliedEpochAuthenticator } = entry;
-        const authenticator = appliedEpochAuthenticator;
-        place.last = { sequenceId: commitSequenceId, epoch: appliedEpochNumber, authenticator };
+        place = { ...place, last: await weigh(draft, place, entry) };
       }
       place = { ...place, cursor: signed.id };
       batch.put(readingPlaces.at(record.id), place);
@@ -108,10 +112,25 @@ function readEntry({ entry, signature }: SignedEntry, publicKey: Uint8Array) {
   }
 }
 
-/** Several members publish, so the first unbroken chain is the one that counts. */
-function continues({ last }: ReadingPlace, entry: CommitLogEntry): boolean {
-  if (entry.commitSequenceId <= (last?.sequenceId ?? 0n)) return false;
-  if (!last) return true;
+/** Several members publish, so the first unbroken chain is the one that counts. Gives its new end. */
+async function weigh(draft: Draft, { last }: ReadingPlace, entry: CommitLogEntry) {
+  const { commitSequenceId: sequenceId, appliedEpochNumber: epoch } = entry;
+  if (sequenceId <= (last?.sequenceId ?? 0n)) return last;
+  const end = { sequenceId, epoch, authenticator: entry.appliedEpochAuthenticator };
+  const differs = await differsFromOurs(draft, entry);
+
+  if (!last || continues(last, entry)) {
+    if (differs && draft.record.fork !== "forked") reportFork(draft, sequenceId);
+    return end;
+  }
+  // A gap is left when a new installation publishes before an old one. Past it, we cannot tell
+  // whose chain an entry is on, unless it is ours.
+  if (epoch <= last.epoch + 1n) return last;
+  if (differs && draft.record.fork === "none") draft.amend({ fork: "suspected" });
+  return differs ? last : end;
+}
+
+function continues(last: NonNullable<ReadingPlace["last"]>, entry: CommitLogEntry): boolean {
   return entry.commitResult === applied
     ? entry.appliedEpochNumber === last.epoch + 1n &&
         equalBytes(entry.lastEpochAuthenticator, last.authenticator)
@@ -119,15 +138,17 @@ function continues({ last }: ReadingPlace, entry: CommitLogEntry): boolean {
         equalBytes(entry.appliedEpochAuthenticator, last.authenticator);
 }
 
-async function compare(draft: Draft, entry: CommitLogEntry): Promise<void> {
-  const { record, context } = draft;
+async function differsFromOurs({ record, context }: Draft, entry: CommitLogEntry) {
   const { commitSequenceId: sequenceId, appliedEpochAuthenticator: theirs } = entry;
-  if (entry.appliedEpochNumber < record.joinedEpoch || theirs.length === 0) return;
+  if (entry.appliedEpochNumber < record.joinedEpoch || theirs.length === 0) return false;
   const atOrBefore = { before: sortable(sequenceId + 1n), reverse: true, limit: 1 };
   const ours = (await context.store.scan(notesOf(record.id), atOrBefore))[0]?.[1];
-  if (!ours || record.fork === "forked" || equalBytes(ours.authenticator, theirs)) return;
+  return ours !== undefined && !equalBytes(ours.authenticator, theirs);
+}
 
+function reportFork(draft: Draft, sequenceId: bigint): void {
+  const { id: groupId } = draft.record;
   draft.amend({ fork: "forked" });
-  const message = `Group ${record.id} has forked at row ${sequenceId}. A member must remove this inbox and add it again`;
-  draft.report(new MessagingError("group_forked", message, { groupId: record.id, sequenceId }));
+  const message = `Group ${groupId} has forked at row ${sequenceId}. An admin must remove this inbox and add it again`;
+  draft.report(new MessagingError("group_forked", message, { groupId, sequenceId }));
 }

@@ -5,7 +5,7 @@ import { compareCommitLog, publishCommitLog } from "./commit-log.ts";
 import { inactiveError } from "./draft.ts";
 import { upkeepNumber } from "./intent-queue.ts";
 import { dueRemovals } from "./plan.ts";
-import type { Action, MembershipResult } from "./records.ts";
+import type { Action, Intent, MembershipResult } from "./records.ts";
 import { Replica } from "./replica.ts";
 import { carryOut, catchUp, isRunning, queueUpkeep } from "./rounds.ts";
 
@@ -23,14 +23,26 @@ export class Driver extends Replica {
   readonly #retry = new Alarm(() => this.wake());
   #failures = 0;
   #nextRound: Promise<void> | undefined;
+  #watchedRound: Promise<void> | undefined;
+  #lastInLine: Promise<unknown> = Promise.resolve();
   #installationsCheckedAtMs = 0;
   #commitLogComparedAtMs = 0;
   #commitLogPublishedEpoch = -1n;
+
+  /** Whether a sync has something to do even if there is nothing to read. */
+  get hasWork(): boolean {
+    return this.queue.all.length > 0 || this.#dueRemovals.length > 0;
+  }
+
+  get #dueRemovals(): string[] {
+    return isRunning(this) ? dueRemovals(this.record, this.context.self.inboxId) : [];
+  }
 
   /** Calls that arrive during one round share the next. */
   sync(): Promise<void> {
     this.#nextRound ??= this.inTurn(async () => {
       this.#nextRound = undefined;
+      this.#failures++;
       await this.#runRound();
       this.#failures = 0;
     });
@@ -39,8 +51,10 @@ export class Driver extends Replica {
 
   /** Syncs in the background, and tries again until that succeeds. */
   wake(): void {
-    if (this.#nextRound?.catch(() => this.#retryLater())) return;
-    this.sync().catch((error: unknown) => {
+    const round = this.sync();
+    if (round === this.#watchedRound) return;
+    this.#watchedRound = round;
+    round.catch((error: unknown) => {
       this.context.report(asMessagingError(error, "store_failed"));
       this.#retryLater();
     });
@@ -58,13 +72,18 @@ export class Driver extends Replica {
     throw new MessagingError("group_paused", message, { version: record.pausedForVersion });
   }
 
-  enqueue(action: Action, batch: Batch = this.context.store.batch()): Promise<number> {
-    this.checkCanSend();
-    return this.queue.add(action, batch);
+  /** Actions keep the order of the calls, so a message waits for a removal's address lookup. */
+  enqueue(action: Action | Promise<Action>, batch = this.context.store.batch()): Promise<number> {
+    const turn = Promise.allSettled([action, this.#lastInLine]).then(() => action);
+    this.#lastInLine = turn.catch(() => {});
+    return turn.then((ready) => {
+      this.checkCanSend();
+      return this.queue.add(ready, batch);
+    });
   }
 
-  async submit(action: Action, batch?: Batch): Promise<MembershipResult> {
-    const details = action.kind === "message" ? { messageId: action.messageId } : {};
+  async submit(action: Action | Promise<Action>, batch?: Batch): Promise<MembershipResult> {
+    const details = "messageId" in action ? { messageId: action.messageId } : {};
     return this.complete(await this.enqueue(action, batch), details);
   }
 
@@ -93,7 +112,7 @@ export class Driver extends Replica {
   }
 
   #retryLater(): void {
-    this.#retry.set(Date.now() + retryDelayMs(this.#failures++));
+    this.#retry.set(Date.now() + retryDelayMs(this.#failures - 1));
   }
 
   async #runRound(): Promise<void> {
@@ -101,9 +120,12 @@ export class Driver extends Replica {
     const last = intents.reduce((most, { number }) => Math.max(most, number), upkeepNumber);
     // Reading first means that nothing is encrypted for a member whose removal came before the call.
     await catchUp(this);
-    if (isRunning(this))
-      await this.#keepUp(intents.some(({ action }) => action.kind === "message"));
+    const isSending = intents.some(({ action }) => action.kind === "message");
+    const due = this.#dueRemovals;
+    if (isRunning(this)) await this.#keepUp(isSending);
     await carryOut(this, last);
+    // A request to leave that was read while sending would otherwise wait for the next sync.
+    if (this.#dueRemovals.some((inboxId) => !due.includes(inboxId))) this.wake();
     await this.#exchangeCommitLog().catch((error: unknown) => {
       if (!isInterruption(error)) throw error;
       this.context.report(error);
@@ -111,13 +133,13 @@ export class Driver extends Replica {
   }
 
   async #keepUp(isSending: boolean): Promise<void> {
-    const { record, context } = this;
+    const { record } = this;
     const interval = isSending ? intervals.installationsWhenSending : intervals.installations;
     const isCheckDue = isDue(this.#installationsCheckedAtMs, interval);
-    if (!isCheckDue && dueRemovals(record, context.self.inboxId).length === 0) return;
+    if (!isCheckDue && this.#dueRemovals.length === 0) return;
     // A commit that is under way would be overtaken, and it may be doing the same work.
-    if (this.queue.all.some(({ sealed }) => sealed?.commit && sealed.epoch === record.epoch))
-      return;
+    const isUnderWay = ({ sealed }: Intent) => sealed?.commit && sealed.epoch === record.epoch;
+    if (this.queue.all.some(isUnderWay)) return;
     const rotatesKeys = isSending && isDue(record.keysUpdatedAtMs, intervals.ownKeys);
     await queueUpkeep(this, { kind: "upkeep", rotatesKeys });
     // A check made while only reading must not put off the one before our first message.

@@ -42,6 +42,7 @@ export async function enterEpoch(
   next: MlsState | undefined,
 ): Promise<void> {
   const { charter: before, record, activeState: previous } = draft;
+  const isOurs = actor.installationId === draft.context.self.installationId;
   draft.state = next;
   draft.amend({
     epoch: record.epoch + 1n,
@@ -49,8 +50,8 @@ export async function enterEpoch(
     isActive: next !== undefined,
     resumptionPsks: next ? keepPsks(record.resumptionPsks, next, record.config) : [],
     evicted: [],
-    // Whoever made this commit shares our state.
-    fork: record.fork === "suspected" ? "none" : record.fork,
+    // Another member that made this commit shares our state.
+    fork: record.fork === "suspected" && !isOurs ? "none" : record.fork,
   });
   const { charter: after } = draft;
   await recordChanges(draft, row, actor, changesBetween(before, after));

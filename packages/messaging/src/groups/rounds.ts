@@ -10,18 +10,13 @@ import { receiveRows } from "./receive.ts";
 import type { Change } from "./records.ts";
 import type { Replica } from "./replica.ts";
 import { seal, sealIntents } from "./seal.ts";
-import { isBeyondUs } from "./version.ts";
 
 const pageSize = 500;
 const maxLostRaces = 16;
 
 /** Reads to the end of the group's log. */
 export async function catchUp(replica: Replica): Promise<void> {
-  const { id, pausedForVersion } = replica.record;
-  if (pausedForVersion && !isBeyondUs(pausedForVersion)) {
-    await replica.change((draft) => draft.amend({ pausedForVersion: undefined }));
-  }
-  const groupId = fromHex(id);
+  const groupId = fromHex(replica.record.id);
   for (let hasMore = true; hasMore && isRunning(replica); ) {
     const query = { groupId, cursor: replica.progress.cursor, limit: pageSize };
     const page = await replica.context.gateway.call(({ mls }) => mls.queryGroupMessages(query));

@@ -8,6 +8,7 @@ import { EnvelopeSchema } from "../gen/content_pb.ts";
 import { encrypt, type Proposal, spendHandshakeKey } from "../mls/protection.ts";
 import { takeSnapshot } from "../mls/state.ts";
 import { suiteNamed } from "../mls/suites.ts";
+import { hour, isDue } from "../time.ts";
 import { writeCharter } from "./charter.ts";
 import { type Draft, nothingAdded } from "./draft.ts";
 import { commitOptions } from "./handshakes.ts";
@@ -34,7 +35,7 @@ export async function sealIntents(draft: Draft, last: number): Promise<SealedInt
     }
     if (intent.owes) continue;
     try {
-      const isCurrent = intent.sealed?.epoch === draft.activeState.groupContext.epoch;
+      const isCurrent = isStillGood(draft, intent.sealed);
       const sealed = isCurrent ? intent.sealed : await seal(draft, intent.action);
       if (!sealed) {
         draft.finish(intent);
@@ -50,6 +51,13 @@ export async function sealIntents(draft: Draft, last: number): Promise<SealedInt
     }
   }
   return ready;
+}
+
+function isStillGood({ activeState }: Draft, sealed: Sealed | undefined): boolean {
+  // An add names key packages, whose owners erase them a day after replacing them.
+  const madeAtMs = sealed?.commit?.invitation?.madeAtMs;
+  const isStale = madeAtMs !== undefined && isDue(madeAtMs, hour);
+  return sealed?.epoch === activeState.groupContext.epoch && !isStale;
 }
 
 /** Moves our ratchet on in the draft. Gives nothing for an action that is already done. */
@@ -94,6 +102,7 @@ async function sealCommit(draft: Draft, plan: Plan): Promise<Sealed> {
   const invitation = welcome && {
     welcome: encodeMlsMessage({ version: "mls10", wireformat: "mls_welcome", welcome }),
     ratchetTree: options.ratchetTreeExtension ? undefined : encodeRatchetTree(newState.ratchetTree),
+    madeAtMs: Date.now(),
     recipients: (plan.adds ?? []).map(({ recipient }) => recipient),
   };
   if (!options.wireAsPublicMessage) draft.state = await spendHandshakeKey(state);

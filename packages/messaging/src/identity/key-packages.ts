@@ -54,6 +54,8 @@ export class KeyPackages {
   readonly #inTurn = pLimit(1);
   /** Oldest first. */
   #held: [name: string, Offer][] = [];
+  /** Uploaded again after a failure, or a long outage would pile up packages. */
+  #unconfirmed: [name: string, Offer] | undefined;
 
   constructor(gateway: Gateway, store: Store, self: Installation, config: KeyPackageConfig) {
     this.#gateway = gateway;
@@ -121,12 +123,14 @@ export class KeyPackages {
   }
 
   async #renew(): Promise<void> {
-    const name = sortable(Number(this.#held.at(-1)?.[0] ?? 0) + 1);
-    const offer = await this.#makeOffer();
+    const next = sortable(Number(this.#held.at(-1)?.[0] ?? 0) + 1);
+    this.#unconfirmed ??= [next, await this.#makeOffer()];
+    const [name, offer] = this.#unconfirmed;
     // The keys must outlast a power cut before anyone can encrypt to them.
     await this.#put([[name, offer]], true);
     const keyPackage = offer.packages[0].bytes;
     await this.#gateway.call(({ mls }) => mls.uploadKeyPackage({ keyPackage }));
+    this.#unconfirmed = undefined;
     const now = Date.now();
     await this.#put(
       this.#held.map(([each, held]) => [

@@ -14,7 +14,7 @@ import type { Proposal } from "ts-mls/proposal.js";
 import { emptyPskIndex } from "ts-mls/pskIndex.js";
 import { consumeRatchet } from "ts-mls/secretTree.js";
 import { leafToNodeIndex, toLeafIndex } from "ts-mls/treemath.js";
-import { epochOf, type MlsState } from "./state.ts";
+import { epochOf, type MlsState, toClientConfig } from "./state.ts";
 import { suiteNamed } from "./suites.ts";
 
 export type Framed = MlsPrivateMessage | MlsPublicMessage;
@@ -72,13 +72,16 @@ export async function authenticate(
   const number = message.privateMessage.epoch;
   const epoch = epochOf(state, number);
   if (!epoch) throw new Error(`the keys of epoch ${number} are not held`);
+  // All members must accept the same commits, so a member's own limits apply to messages only.
+  const isHandshake = message.privateMessage.contentType !== "application";
+  const config = isHandshake ? toClientConfig({}) : state.clientConfig;
   const { tree: secretTree, content: signed } = await unprotectPrivateMessage(
     epoch.senderDataSecret,
     message.privateMessage,
     epoch.secretTree,
     epoch.ratchetTree,
     epoch.groupContext,
-    state.clientConfig.keyRetentionConfig,
+    config.keyRetentionConfig,
     suite,
   );
   const past = state.historicalReceiverData.get(number);

@@ -19,6 +19,7 @@ export interface Invitation {
   /** Present when the welcome does not hold it. */
   ratchetTree?: Uint8Array;
   recipients: Recipient[];
+  madeAtMs: number;
 }
 
 /** With fewer recipients, a shared copy saves too little to pay for their second query. */

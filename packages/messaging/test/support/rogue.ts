@@ -7,7 +7,7 @@ import { toContent } from "../../src/content/text.ts";
 import { EnvelopeSchema } from "../../src/gen/content_pb.ts";
 import { readCharter, writeCharter } from "../../src/groups/charter.ts";
 import { leavesOf } from "../../src/mls/leaves.ts";
-import { encrypt } from "../../src/mls/protection.ts";
+import { encrypt, spendHandshakeKey } from "../../src/mls/protection.ts";
 import { loadState } from "../../src/mls/state.ts";
 import { suiteNamed } from "../../src/mls/suites.ts";
 import { Store } from "../../src/store/store.ts";
@@ -46,6 +46,10 @@ export async function turnRogue(person, group) {
       );
       if (adopt) state = newState;
       return Object.assign(encodeMlsMessage(commit), { welcome, newState });
+    },
+
+    async skipHandshakeKey() {
+      state = await spendHandshakeKey(state);
     },
 
     async message(content, idempotencyKey = crypto.randomUUID()) {
