@@ -4,6 +4,7 @@ import type { Xmtp } from "@postern/xmtp";
 import { type Logger, pino } from "pino";
 import { createBackendMetrics } from "./backend-metrics.ts";
 import { openBackends } from "./backends.ts";
+import { checkOptions } from "./check-options.ts";
 import { backendChecks } from "./checks.ts";
 import { Cleanups } from "./cleanups.ts";
 import { moduleBuilders } from "./modules.ts";
@@ -27,6 +28,7 @@ export interface Gateway extends AsyncDisposable {
 
 /** Starts the chosen services and what they need. A fault in the set-up throws `SetupError`. */
 export async function startGateway(options: GatewayOptions = {}): Promise<Gateway> {
+  checkOptions(options);
   const serializers = { err: loggableError };
   const logger = (options.logger ?? pino({ enabled: false })).child({}, { serializers });
   const cleanups = new Cleanups();

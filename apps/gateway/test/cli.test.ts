@@ -1,11 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { toHex } from "@postern/client";
+import { createTestStorage } from "@postern/testing/database";
 import { startTestGateway } from "@postern/testing/gateway";
 import { groupMessage, randomGroupId } from "@postern/testing/mls";
 import { runSql } from "@postern/testing/postgres";
 import { runPostern, spawnPostern } from "@postern/testing/spawn";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import manifest from "../package.json" with { type: "json" };
 import { scratchFolder } from "./support.ts";
 
@@ -137,6 +138,12 @@ describe("postern prune", () => {
 
   test("makes no database where there is none", async () =>
     expectRefusal(await postern(["prune"], { cwd: scratchFolder() }), /there is no database/));
+
+  test("refuses a database that mls has never used", async () => {
+    const { options, remove } = await createTestStorage("postgres");
+    onTestFinished(remove);
+    expectRefusal(await postern(["prune", "--database-url", options.url]), /no mls data/);
+  });
 });
 
 test("--version and --help", async () => {

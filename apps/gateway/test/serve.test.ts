@@ -10,6 +10,7 @@ import { groupMessage, randomGroupId } from "@postern/testing/mls";
 import { startPostgres } from "@postern/testing/postgres";
 import { runPostern, spawnGateway } from "@postern/testing/spawn";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { startGateway } from "../src/index.ts";
 import { scratchFolder } from "./support.ts";
 
 async function embeddedFolder() {
@@ -164,4 +165,12 @@ test("settings come from flags, then variables, then a .env that PowerShell save
     client.batch(() => Array.from({ length: calls }, () => client.rpc.ping()));
   expect(await ping(2)).toEqual(["pong", "pong"]);
   await expect(ping(3)).rejects.toMatchObject({ reason: "batch_too_large" });
+});
+
+test.each([
+  [{ apiKey: "a-secret-of-sufficient-length" }, 'did you mean "apiKeys"?'],
+  [{ maxMessageBytes: "1MiB" }, "maxMessageBytes must be a number"],
+  [{ relayDailyBudget: 0.01 }, "must be a bigint of wei"],
+])("the library refuses %o", async (options, fault) => {
+  await expect(startGateway({ port: 0, services: [], ...options })).rejects.toThrow(fault);
 });

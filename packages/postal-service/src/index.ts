@@ -118,7 +118,9 @@ export function createPostalModule(options: PostalOptions) {
       limit,
       direction = "asc",
     }) {
-      const size = Math.min(limit ?? defaultPageSize, largestPage);
+      const size = limit ?? Math.min(defaultPageSize, largestPage);
+      if (size > largestPage)
+        throw invalidParam("limit", `must be at most ${largestPage}, got ${size}`);
       const request = { conversationId, position: parseCursor(cursor), limit: size, direction };
       const { messages, hasMore } = await node.atHead((head) => readPage(request, head));
       return { messages, nextCursor: (hasMore && messages.at(-1)?.cursor) || null };

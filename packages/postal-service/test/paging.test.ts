@@ -104,7 +104,8 @@ describe("a conversation with several messages in some blocks, and gaps between 
 
   test("the operator's page size bounds a caller's", async () => {
     const { postal } = await gateway.serve({ maxPageSize: 2 });
-    expect((await postal.getMessages({ conversationId, limit: 10 })).messages).toHaveLength(2);
+    expect((await postal.getMessages({ conversationId })).messages).toHaveLength(2);
+    await expect(postal.getMessages({ conversationId, limit: 3 })).rejects.toThrow("at most 2");
   });
 });
 

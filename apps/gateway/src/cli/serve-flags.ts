@@ -62,7 +62,11 @@ const serverFlags = {
     repeats: true,
     read: urlsBy(serviceName, "mls=http://host:8000"),
   },
-  console: { help: "Serve no web console", default: "on", read: yesOrNo },
+  console: {
+    help: "Serve no web console; as a variable, POSTERN_CONSOLE=false",
+    default: "on",
+    read: yesOrNo,
+  },
   logLevel: {
     takes: "level",
     help: "debug logs every call; or info, warn, error, silent",

@@ -22,7 +22,8 @@ export function configure(command: Command): void {
       url: chainUrl ?? refuse("deploy needs --chain-url"),
       key: relayKey ?? refuse("deploy needs POSTERN_RELAY_KEY, the key of a funded wallet"),
     });
-    console.log(`# Deployed to chain ${chainId} by ${deployer}`);
+    // The blank line is for a .env file whose last line has no ending.
+    console.log(`\n# Deployed to chain ${chainId} by ${deployer}`);
     console.log(`POSTERN_DID_REGISTRY=${didRegistry}`);
     console.log(`POSTERN_CONVERSATION_CONTRACT=${conversationContract}`);
   });

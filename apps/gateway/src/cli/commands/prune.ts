@@ -26,6 +26,8 @@ export function configure(command: Command): void {
       }
       const database = await openGatewayDatabase(settings);
       try {
+        const schemas = await database.readRows("select 1 from pg_namespace where nspname = 'mls'");
+        if (schemas.length === 0) refuse("that database holds no mls data; check --database-url");
         const rows = await prune(database, { dryRun, retention: retentionOf(settings) });
         console.log(
           `${dryRun ? "Would remove" : "Removed"}: group messages ${rows.groupMessages}, welcomes ${rows.welcomes}, installations ${rows.installations}, key packages ${rows.keyPackages}`,

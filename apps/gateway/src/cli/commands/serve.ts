@@ -17,21 +17,19 @@ const otherVariables = ["URL", "API_KEY", "DOTENV", "FROM", "TIMEOUT", "DRY_RUN"
 export function configure(command: Command): void {
   const readFlags = addFlags<ServeSettings>(command, serveFlagGroups);
   command.action(async () => {
-    const { settings: given, variables } = readFlags();
-    const settings = {
-      ...given,
-      apiKeys: [...(given.apiKeys ?? []), ...(given.apiKeysFile ?? [])],
-    };
+    const { settings, variables } = readFlags();
+    const { apiKeys = [], apiKeysFile = [], logLevel, logFormat, ...options } = settings;
+    const keys = [...apiKeys, ...apiKeysFile];
     const logger = await createLogger(settings);
     warnOfUnknownVariables(variables, logger);
 
     const stop = stopSignal();
-    const gateway = await startGateway({ ...settings, logger });
+    const gateway = await startGateway({ ...options, apiKeys: keys, logger });
     collectDefaultMetrics({ register: gateway.dispatcher.metrics.registry });
     const { url, wsUrl, xmtp, services } = gateway;
     if (!isPretty(settings)) logger.info({ url, wsUrl, xmtp, services }, "Listening");
     // On standard error, so that piped logs stay JSON and the curl line can still be copied.
-    if (settings.logFormat !== "json") console.error(banner(gateway, settings));
+    if (logFormat !== "json") console.error(banner(gateway, { ...options, apiKeys: keys }));
 
     if (!stop.aborted) await once(stop, "abort");
     logger.info("Stopping");
