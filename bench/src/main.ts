@@ -4,39 +4,26 @@ import { runSql, startPostgres } from "@postern/testing/postgres";
 import { Lab, type Scenario } from "./lab.ts";
 import { rounds } from "./measure.ts";
 import { tableHead, tableRow } from "./report.ts";
-import { acrossGateways, fanOut } from "./scenarios/deliver.ts";
-import { resolveDid } from "./scenarios/did.ts";
-import {
-  manyConnections,
-  manyFilters,
-  manyMessages,
-  stalledSubscriber,
-} from "./scenarios/growth.ts";
-import { trivialCall } from "./scenarios/http.ts";
-import { identityUpdate } from "./scenarios/identity.ts";
-import { publishAlone, publishToManyGroups, publishToOneGroup } from "./scenarios/publish.ts";
-import { readPages } from "./scenarios/read.ts";
-import { sdk, sdkGrowth } from "./scenarios/sdk.ts";
-import { startUp } from "./scenarios/start-up.ts";
 
-const scenarios = new Map<string, Scenario>([
-  ["publish", publishToManyGroups],
-  ["one-group", publishToOneGroup],
-  ["latency", publishAlone],
-  ["http", trivialCall],
-  ["read", readPages],
-  ["fan-out", fanOut],
-  ["two-gateways", acrossGateways],
-  ["identity", identityUpdate],
-  ["did", resolveDid],
-  ["million", manyMessages],
-  ["connections", manyConnections],
-  ["filters", manyFilters],
-  ["stalled", stalledSubscriber],
-  ["start-up", startUp],
-  ["sdk-growth", sdkGrowth],
+// Each is loaded when its turn comes, since a large heap would slow the load generator.
+const scenarios = new Map<string, () => Promise<Scenario>>([
+  ["publish", async () => (await import("./scenarios/publish.ts")).publishToManyGroups],
+  ["one-group", async () => (await import("./scenarios/publish.ts")).publishToOneGroup],
+  ["latency", async () => (await import("./scenarios/publish.ts")).publishAlone],
+  ["http", async () => (await import("./scenarios/http.ts")).trivialCall],
+  ["read", async () => (await import("./scenarios/read.ts")).readPages],
+  ["fan-out", async () => (await import("./scenarios/deliver.ts")).fanOut],
+  ["two-gateways", async () => (await import("./scenarios/deliver.ts")).acrossGateways],
+  ["million", async () => (await import("./scenarios/growth.ts")).manyMessages],
+  ["connections", async () => (await import("./scenarios/growth.ts")).manyConnections],
+  ["filters", async () => (await import("./scenarios/growth.ts")).manyFilters],
+  ["stalled", async () => (await import("./scenarios/growth.ts")).stalledSubscriber],
+  ["start-up", async () => (await import("./scenarios/start-up.ts")).startUp],
+  ["identity", async () => (await import("./scenarios/identity.ts")).identityUpdate],
+  ["did", async () => (await import("./scenarios/did.ts")).resolveDid],
+  ["sdk-growth", async () => (await import("./scenarios/sdk.ts")).sdkGrowth],
   // Last, since official clients cannot be stopped and go on working in the background.
-  ["sdk", sdk],
+  ["sdk", async () => (await import("./scenarios/sdk.ts")).sdk],
 ]);
 
 const names = [...scenarios.keys()];
@@ -62,14 +49,14 @@ const machine = `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem(
 const software = `Node ${process.versions.node}, Postgres ${facts?.version} with fsync ${facts?.fsync}`;
 console.log(`${machine}; ${software}; ${rounds} rounds\n\n${tableHead}`);
 
-for (const [name, scenario] of scenarios) {
+for (const [name, load] of scenarios) {
   if (asked.length > 0 && !asked.includes(name)) continue;
   const lab = new Lab(server);
   const deadline = setTimeout(() => {
     throw new Error(`${name} did not finish: something that it waits for was never delivered`);
   }, 300_000);
   try {
-    for await (const result of scenario(lab)) console.log(tableRow(result));
+    for await (const result of (await load())(lab)) console.log(tableRow(result));
   } finally {
     await lab.end();
     clearTimeout(deadline);

@@ -10,7 +10,7 @@ import { cycle, inTurn, medianMs, rounds } from "../measure.ts";
 
 const abi = parseAbi(["function setAttribute(address, bytes32, bytes, uint256)"]);
 const changes = 20;
-const perRound = 2;
+const perRound = 6;
 
 type Resolve = (did: string) => Promise<{ didDocument: { service?: unknown[] } | null }>;
 

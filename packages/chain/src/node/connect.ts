@@ -1,31 +1,10 @@
-import { rpcErrors, SetupError, type WireError } from "@postern/rpc";
+import { rpcErrors, SetupError } from "@postern/rpc";
 import type { Logger } from "pino";
-import { HttpRequestError, ResponseBodyTooLargeError, RpcRequestError } from "viem";
-import { getHttpRpcClient, getWebSocketRpcClient } from "viem/utils";
+import { getWebSocketRpcClient } from "viem/utils";
+import { type Connection, callTimeoutMs, overHttp } from "./http.ts";
 import { ChainNode, chainUnavailable, NodeError, type Transport } from "./node.ts";
 import { redactorFor } from "./redact.ts";
 import { Watchdog } from "./watchdog.ts";
-
-const maxResponseBytes = 32 * 1024 * 1024;
-const callTimeoutMs = 30_000;
-
-interface Connection {
-  exchange(
-    body: { method: string; params: readonly unknown[] },
-    signal: AbortSignal,
-  ): Promise<{ result?: unknown; error?: WireError }>;
-  /** Lets go of any socket. A later exchange opens another. */
-  drop(): void;
-}
-
-function overHttp(url: string): Connection {
-  const client = getHttpRpcClient(url, { maxResponseBodySize: maxResponseBytes });
-  return {
-    exchange: (body, signal) =>
-      client.request({ body, timeout: callTimeoutMs, fetchOptions: { signal } }),
-    drop() {},
-  };
-}
 
 function overWebSocket(url: string): Connection {
   let socket: Awaited<ReturnType<typeof getWebSocketRpcClient>> | undefined;
@@ -40,7 +19,6 @@ function overWebSocket(url: string): Connection {
 
 /** What went wrong, without the URL that viem puts in its messages. */
 function describeFailure(failure: unknown): string {
-  if (failure instanceof HttpRequestError && failure.status) return `HTTP ${failure.status}`;
   for (let cause = failure; cause instanceof Error; cause = cause.cause) {
     if ("code" in cause && typeof cause.code === "string") return cause.code;
   }
@@ -61,25 +39,15 @@ function remoteTransport(url: string, logger?: Logger): Transport {
   let isReachable = true;
   let isClosed = false;
 
-  async function exchange(method: string, params: readonly unknown[]) {
-    try {
-      return await watchdog.guard((signal) => connection.exchange({ method, params }, signal));
-    } catch (failure) {
-      // Some nodes send their refusals under an HTTP error status.
-      if (!(failure instanceof RpcRequestError)) throw failure;
-      return { error: { code: failure.code, message: failure.details, data: failure.data } };
-    }
-  }
-
   return {
     async request(method, params) {
       if (isClosed) throw chainUnavailable();
-      const { result, error } = await exchange(method, params).catch((failure) => {
-        if (failure instanceof ResponseBodyTooLargeError) {
-          throw rpcErrors.response_too_large(`The node's answer is past ${maxResponseBytes} bytes`);
-        }
-        if (isReachable && !isClosed)
+      const exchange = watchdog.guard((signal) => connection.exchange({ method, params }, signal));
+      const { result, error } = await exchange.catch((failure) => {
+        if (rpcErrors.response_too_large.is(failure)) throw failure;
+        if (isReachable && !isClosed) {
           logger?.warn(`The chain is out of reach: ${describeFailure(failure)}`);
+        }
         isReachable = false;
         throw chainUnavailable();
       });

@@ -1,4 +1,3 @@
-import type { OutgoingHttpHeaders } from "node:http";
 import { RpcError } from "@postern/rpc";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { peerOf } from "../access/peer.ts";
@@ -43,7 +42,8 @@ export function addRpcRoute(
           unreadBytes = answer.text.length;
           queuedBytes.take(unreadBytes);
         }
-        send(reply, answer);
+        // Writing a turn's replies together, after its reads, keeps both in the processor's caches.
+        setImmediate(send, reply, answer);
       },
       (error: unknown) => {
         queuedBytes.release(bodyBytes);
@@ -56,9 +56,5 @@ export function addRpcRoute(
 function send(reply: FastifyReply, answer: Reply | undefined): void {
   if (!answer) return void reply.code(204).send();
   if (answer.error) setErrorStatus(reply, answer.error);
-  // Fastify's own `send` has nothing to add to finished text, and costs a tenth of a quick call.
-  const headers = reply.getHeaders() as OutgoingHttpHeaders;
-  headers["content-type"] = jsonType;
-  headers["content-length"] = Buffer.byteLength(answer.text);
-  reply.hijack().raw.writeHead(reply.statusCode, headers).end(answer.text);
+  reply.type(jsonType).send(answer.text);
 }
