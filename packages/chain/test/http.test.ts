@@ -39,15 +39,13 @@ test.each([
 });
 
 test("calls share a connection, and a slow one outlasts its idle limit", async () => {
-  const used = new Set();
   const delaysMs = [0, 4500];
-  const call = await nodeThat((response, { socket }) => {
-    setTimeout(
-      () => response.end(JSON.stringify({ result: used.add(socket).size })),
-      delaysMs.shift(),
-    );
+  const callersPort = await nodeThat((response, { socket }) => {
+    setTimeout(() => response.end(JSON.stringify({ result: socket.remotePort })), delaysMs.shift());
   });
-  expect([await call(), await call()]).toEqual([1, 1]);
+  const first = await callersPort();
+  expect(first).toBeGreaterThan(0);
+  expect(await callersPort()).toBe(first);
 });
 
 test("an answer that breaks off is an outage", async () => {
