@@ -78,7 +78,9 @@ export async function openGroupMessages(context: Context): Promise<Part<Methods>
 }
 
 function present(row: Stamp & Entry): GroupMessage {
-  return { ...row, isCommit: row.isCommit ?? classify(row.data) ?? false };
+  // Only an imported row can be unclassified, and copying the others would slow every page.
+  if (row.isCommit !== null) return row as GroupMessage;
+  return { ...row, isCommit: classify(row.data) ?? false };
 }
 
 function toEntry(limits: MlsLimits, message: GroupMessageInput, at: number): Entry {

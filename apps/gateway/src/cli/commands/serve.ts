@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { setFlagsFromString } from "node:v8";
 import { didYouMean } from "@postern/rpc";
 import type { Command } from "commander";
 import type { Logger } from "pino";
@@ -22,6 +23,10 @@ export function configure(command: Command): void {
     const keys = [...apiKeys, ...apiKeysFile];
     const logger = await createLogger(settings);
     warnOfUnknownVariables(variables, logger);
+
+    // V8 takes objects that wait on the database for long-lived ones, and then allocates their
+    // like in the old heap, where they keep each call's payload alive. That costs a fifth of the CPU.
+    setFlagsFromString("--no-allocation-site-pretenuring");
 
     const stop = stopSignal();
     const gateway = await startGateway({ ...options, apiKeys: keys, logger });
