@@ -11,8 +11,8 @@ export class Socket {
   /** Gets each notification unparsed. */
   onNotification: (frame: Buffer) => void = () => {};
   readonly webSocket: WebSocket;
-  readonly #waiting = new Map<number, Waiter>();
-  #lastId = 0;
+  /** By call id. A `Map`'s discarded tables would keep each answer alive until a full collection. */
+  readonly #waiting: (Waiter | undefined)[] = [];
 
   private constructor(url: string) {
     this.webSocket = new WebSocket(url, { skipUTF8Validation: true });
@@ -27,9 +27,9 @@ export class Socket {
 
   /** `params` is JSON text. */
   call<Result>(method: string, params: string): Promise<Result> {
-    const id = ++this.#lastId;
+    const id = this.#waiting.length;
     this.webSocket.send(`{"jsonrpc":"2.0","id":${id},"method":"${method}","params":${params}}`);
-    return new Promise((resolve, reject) => this.#waiting.set(id, { resolve, reject }));
+    return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
   }
 
   close(): void {
@@ -40,8 +40,8 @@ export class Socket {
     // After `{"jsonrpc":"2.0","` comes `method` or `id`.
     if (frame[18] === "m".charCodeAt(0)) return void this.onNotification(frame);
     const { id, result, error } = JSON.parse(frame.toString());
-    const waiter = this.#waiting.get(id);
-    this.#waiting.delete(id);
+    const waiter = this.#waiting[id];
+    this.#waiting[id] = undefined;
     if (error) waiter?.reject(new Error(error.message));
     else waiter?.resolve(result as never);
   }
