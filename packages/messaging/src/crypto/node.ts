@@ -33,23 +33,46 @@ function aead(algorithm: "chacha20-poly1305" | "aes-128-gcm", keyLength: number)
   };
 }
 
-/** Imports each key once. JWK is the only form that skips OpenSSL's slow decoders. */
-function keysOf(crv: "Ed25519" | "X25519") {
-  const cached = (load: (digits: string) => native.KeyObject) => {
+/** What comes before a 32-byte secret key in PKCS #8 (RFC 8410). */
+const pkcs8Heads = {
+  Ed25519: Buffer.from("302e020100300506032b657004220420", "hex"),
+  X25519: Buffer.from("302e020100300506032b656e04220420", "hex"),
+};
+type Curve = keyof typeof pkcs8Heads;
+
+const isNode20 = process.versions.node.startsWith("20.");
+
+function importSecretKey(crv: Curve, bytes: Buffer): native.KeyObject {
+  // Node 20 reads PKCS #8 ten times slower than a JWK, and unlike later ones it ignores `x`.
+  if (isNode20) {
+    const key = { kty: "OKP", crv, d: bytes.toString("base64url"), x: "" };
+    return native.createPrivateKey({ format: "jwk", key });
+  }
+  const key = Buffer.concat([pkcs8Heads[crv], bytes]);
+  return native.createPrivateKey({ format: "der", type: "pkcs8", key });
+}
+
+function importPublicKey(crv: Curve, bytes: Buffer): native.KeyObject {
+  const key = { kty: "OKP", crv, x: bytes.toString("base64url") };
+  return native.createPublicKey({ format: "jwk", key });
+}
+
+/** Imports each key once. */
+function keysOf(crv: Curve) {
+  const cached = (load: typeof importPublicKey) => {
     const keys = new WeakMap<Uint8Array, native.KeyObject>();
     return (bytes: Uint8Array) => {
-      const key = keys.get(bytes) ?? load(Buffer.from(bytes).toString("base64url"));
+      if (bytes.length !== 32)
+        throw new RangeError(`An ${crv} key has 32 bytes, not ${bytes.length}`);
+      const key = keys.get(bytes) ?? load(crv, Buffer.from(bytes));
       keys.set(bytes, key);
       return key;
     };
   };
-  const kty = "OKP";
-  const secret = cached((d) =>
-    native.createPrivateKey({ format: "jwk", key: { kty, crv, d, x: "" } }),
-  );
+  const secret = cached(importSecretKey);
   return {
     secret,
-    public: cached((x) => native.createPublicKey({ format: "jwk", key: { kty, crv, x } })),
+    public: cached(importPublicKey),
     getPublicKey: (secretKey: Uint8Array) =>
       own(Buffer.from(secret(secretKey).export({ format: "jwk" }).x ?? "", "base64url")),
   };
