@@ -7,16 +7,15 @@ interface Target {
 
 /**
  * Official SDKs cannot set `Authorization`, so a key may ride in what they do send: a `/key/<key>`
- * prefix on the path, `<key>@` before the host, or `key=<key>` in the app version.
+ * prefix on the path, or `key=<key>` in the app version.
  */
 export function readTarget(request: { url?: string; headers: IncomingHttpHeaders }): Target {
   const { url = "", headers } = request;
   // A base URL with a final slash gives a doubled one.
   const fullPath = url.replace(/\?.*/, "").replace(/\/+/g, "/");
   const [, inPath, path = fullPath] = /^\/key\/([^/]+)(\/.*)$/.exec(fullPath) ?? [];
-  const inUrl = inPath ?? /^([^@]+)@/.exec(String(headers[":authority"] ?? ""))?.[1];
   const inVersion = /(?:^|\s)key=(\S+)/.exec(String(headers["x-app-version"] ?? ""))?.[1];
-  return { path, apiKey: inUrl === undefined ? inVersion : percentDecoded(inUrl) };
+  return { path, apiKey: inPath === undefined ? inVersion : percentDecoded(inPath) };
 }
 
 function percentDecoded(text: string): string {
