@@ -43,30 +43,38 @@ export interface Violation {
   message: Mention;
 }
 
-const keyOf = ({ topic, id, digest }: Sighting) => `${topic}/${id}/${digest}`;
+/** Finds a message among many without building a key for it, of which a long run would need millions. */
+function indexOf(messages: readonly Sighting[]): (message: Sighting) => Sighting | undefined {
+  const byDigest = new Map<string, Sighting[]>();
+  for (const message of messages) {
+    byDigest.set(message.digest, [...(byDigest.get(message.digest) ?? []), message]);
+  }
+  return ({ topic, id, digest }) =>
+    byDigest.get(digest)?.find((each) => each.id === id && each.topic === topic);
+}
 
 /** Finds nothing only if writers, database and streams all agree on every topic's sequence. */
 export function check({ acknowledged, stored, streams }: History): Violation[] {
-  const rows = new Map(stored.map((row) => [keyOf(row), row]));
-  const receipts = new Set(acknowledged.map(keyOf));
+  const [findRow, findReceipt] = [indexOf(stored), indexOf(acknowledged)];
   const where = "the database";
   return [
     ...acknowledged
-      .filter((message) => !rows.has(keyOf(message)))
+      .filter((message) => !findRow(message))
       .map((message): Violation => ({ kind: "lost", where, message })),
     ...stored
-      .filter((message) => !receipts.has(keyOf(message)))
+      .filter((message) => !findReceipt(message))
       .map((message): Violation => ({ kind: "stray", where, message })),
-    ...streams.flatMap((stream) => [...checkStream(stream, rows)]),
+    ...streams.flatMap((stream) => [...checkStream(stream, stored, findRow)]),
   ];
 }
+
+export const nameOf = ({ topic, id }: Mention) => `${topic}/${id}`;
 
 /** Delivery is at least once, so a repeat is no violation. */
 export function checkNotifications(
   owed: readonly Mention[],
   heard: readonly Mention[],
 ): Violation[] {
-  const nameOf = ({ topic, id }: Mention) => `${topic}/${id}`;
   const missing = (
     kind: Violation["kind"],
     these: readonly Mention[],
@@ -82,14 +90,15 @@ export function checkNotifications(
 
 function* checkStream(
   { name: where, topics, items }: Stream,
-  rows: ReadonlyMap<string, Sighting>,
+  stored: readonly Sighting[],
+  findRow: ReturnType<typeof indexOf>,
 ): Generator<Violation> {
   const followed = new Set(topics);
   const seen = new Set<Sighting>();
   const highest = new Map<string, bigint>();
 
   for (const message of items) {
-    const row = rows.get(keyOf(message));
+    const row = findRow(message);
     if (!row || !followed.has(row.topic)) yield { kind: "phantom", where, message };
     else if (seen.has(row)) yield { kind: "repeat", where, message };
     else {
@@ -98,7 +107,7 @@ function* checkStream(
       else yield { kind: "reordering", where, message };
     }
   }
-  for (const message of rows.values()) {
+  for (const message of stored) {
     if (followed.has(message.topic) && !seen.has(message)) yield { kind: "gap", where, message };
   }
 }

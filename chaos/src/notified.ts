@@ -16,9 +16,9 @@ export async function registerBrowsers(
   const client = createClient({ url });
   for (let number = 0; number < browserCount; number++) {
     const browser = receiver.browser();
-    browser.answer = (response) => {
+    browser.answer = (response, request) => {
       if (browser.requests.length % failureEvery === 0) return response.writeHead(503).end();
-      const pushed = browser.notifications().at(-1);
+      const pushed = browser.open(request);
       if (pushed?.kind === "message")
         accepted.push({ topic: pushed.groupId, id: BigInt(pushed.id) });
       return response.writeHead(201).end();

@@ -4,6 +4,7 @@ import {
   check,
   checkNotifications,
   type Mention,
+  nameOf,
   type Sighting,
   type Violation,
 } from "./checker.ts";
@@ -73,7 +74,9 @@ export async function runChaos(options: RunOptions): Promise<Outcome> {
     }
     await eventually(() => writers.acknowledged.length >= total);
     const stored = await cluster.readStored();
+    options.log(`${stored.length} stored; waiting for the readers`);
     await awaitReaders(readers, stored);
+    options.log(`${notified.length} notifications so far; waiting for the rest`);
     await awaitNotifications(stored.filter(isOwed), notified);
     done.abort();
     return stored;
@@ -127,9 +130,10 @@ async function awaitRecovery({ members, front }: Cluster): Promise<void> {
 }
 
 async function awaitNotifications(owed: Mention[], heard: Mention[]): Promise<void> {
-  while (checkNotifications(owed, heard).some(({ kind }) => kind === "silence")) {
-    const had = heard.length;
+  const awaited = new Set(owed.map(nameOf));
+  for (let had = 0; awaited.size > 0; had = heard.length) {
     if (!(await eventually(() => heard.length > had, patienceMs))) return;
+    for (const mention of heard.slice(had)) awaited.delete(nameOf(mention));
   }
 }
 

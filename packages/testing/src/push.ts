@@ -53,13 +53,14 @@ export async function startPushReceiver() {
     const [curve, auth] = [createECDH("prime256v1"), randomBytes(16)];
     const keys = { p256dh: curve.generateKeys("base64url"), auth: auth.toString("base64url") };
     const opened: PushNotification[] = [];
+    const open = ({ body }: PushRequest): PushNotification =>
+      JSON.parse(decrypt(body, curve, auth));
     return Object.assign(made, {
       subscription: { endpoint: made.url, keys },
+      open,
       /** Every request so far, decrypted. */
       notifications(): PushNotification[] {
-        for (const { body } of made.requests.slice(opened.length)) {
-          opened.push(JSON.parse(decrypt(body, curve, auth)));
-        }
+        for (const request of made.requests.slice(opened.length)) opened.push(open(request));
         return [...opened];
       },
     });
