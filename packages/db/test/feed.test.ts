@@ -16,6 +16,8 @@ const step = (name, weight, fields = {}) => ({
 const anySteps = fc.array(
   fc.oneof(
     step("write", 6, { topic: anyTopic, size: fc.constantFrom(1, 2 ** 20) }),
+    step("writeOwn", 6, { written: fc.array(anyTopic, { minLength: 1, maxLength: 3 }) }),
+    step("handOver", 6),
     step("notify", 5, { index: anyIndex }),
     step("reconnect", 1),
     step("answer", 8, { index: anyIndex }),
@@ -31,6 +33,7 @@ const anySteps = fc.array(
 function simulate(rowsPerRead: number) {
   const rows = [];
   const wakeUps = [];
+  const ownBatches = [];
   const answers = [];
   const readers = [];
   const pick = (list, index) => list.splice(index % list.length, 1)[0];
@@ -57,6 +60,20 @@ function simulate(rowsPerRead: number) {
     write({ topic, size }) {
       rows.push({ id: BigInt(rows.length + 1), topic, size });
       wakeUps.push(topic);
+    },
+    writeOwn({ written }) {
+      const batch = written.map((topic, at) => ({
+        id: BigInt(rows.length + 1 + at),
+        topic,
+        size: 1,
+      }));
+      rows.push(...batch);
+      ownBatches.push(batch);
+    },
+    handOver() {
+      const batch = ownBatches.shift();
+      const hexes = batch?.map(({ topic }) => topic);
+      if (batch) feed.handOver(batch[0].id, hexes, (at) => ({ ...batch[at], item: batch[at] }));
     },
     notify: ({ index }) => wakeUps.length > 0 && feed.wake([pick(wakeUps, index)]),
     reconnect() {
@@ -100,6 +117,8 @@ function simulate(rowsPerRead: number) {
   };
 
   async function runDry() {
+    while (ownBatches.length > 0) steps.handOver();
+    await nextTurn();
     while (wakeUps.length + answers.length > 0 || readers.some(({ isWaiting }) => !isWaiting)) {
       steps.notify({ index: 0 });
       steps.answer({ index: 0 });
@@ -110,7 +129,7 @@ function simulate(rowsPerRead: number) {
   return { rows, readers, steps, runDry };
 }
 
-test("however writes, wake-ups, answers, room and readers interleave, a stream equals its query", async () => {
+test("however writes, wake-ups, hand-overs, answers, room and readers interleave, a stream equals its query", async () => {
   const property = fc.asyncProperty(
     anySteps,
     fc.integer({ min: 1, max: 6 }),

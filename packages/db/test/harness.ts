@@ -23,8 +23,8 @@ export async function databaseForTest(options: DatabaseOptions) {
   return database;
 }
 
-export async function notesForTest(database: Database) {
-  const notes = await openNotes(database);
+export async function notesForTest(database: Database, options = {}) {
+  const notes = await openNotes(database, options);
   onTestFinished(() => notes.close());
   return notes;
 }

@@ -15,7 +15,7 @@ const createTable = `
   )`;
 
 /** The smallest ordered log, with topics in hex. */
-export async function openNotes(database: Database) {
+export async function openNotes(database: Database, options = {}) {
   await database.migrate({ schema: "test", steps: [createTable] });
   const log = await openOrderedLog(database, {
     table,
@@ -23,6 +23,7 @@ export async function openNotes(database: Database) {
     topic: "topic",
     digest,
     present: ({ id, topic }) => ({ id, topic: Buffer.from(topic).toString("hex") }),
+    ...options,
   });
 
   return {

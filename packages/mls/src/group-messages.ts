@@ -38,6 +38,7 @@ export async function openGroupMessages(
     columns,
     topic: "groupId",
     digest: digests.groupMessages,
+    isVerbatim: true,
     present,
     onCommit: (batch) => onCommit({ table: "group_messages", ...batch }),
   });

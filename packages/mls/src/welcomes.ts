@@ -29,6 +29,7 @@ export async function openWelcomes({
     columns: { kind, installationKey, data, hpkePublicKey, wrapperAlgorithm, welcomeMetadata },
     topic: "installationKey",
     digest: digests.welcomes,
+    isVerbatim: true,
     present: (row) => row,
     onCommit: (batch) => onCommit({ table: "welcomes", ...batch }),
   });

@@ -3,7 +3,7 @@ import { type Meter, rpcErrors, unmetered } from "@postern/rpc";
 import pLimit from "p-limit";
 import { type Run, type RunOptions, runBytes, runRows } from "./reader.ts";
 import { rowObjectBytes } from "./room.ts";
-import { type Follower, Subscriber, type Topic } from "./subscriber.ts";
+import { type Follower, type Row, Subscriber, type Topic } from "./subscriber.ts";
 
 export type ReadRuns<Item> = (
   topics: string[],
@@ -20,8 +20,8 @@ const concurrentCatchUps = 4;
 const outageRetryMs = 250;
 
 /**
- * Delivers a log to this process's subscribers. Every row comes from a query that starts at a
- * cursor, so a wake-up may be late, repeated or needless and still do no harm.
+ * Delivers a log to this process's subscribers. A follower takes only a run that is known to start
+ * at or before its cursor, so a wake-up may be late, repeated or needless and still do no harm.
  *
  * A follower is either behind, and reads for itself as fast as its subscriber consumes, or live,
  * and shares the feed's one read of each woken topic.
@@ -36,6 +36,8 @@ export class Feed<Item> {
   readonly #debtors = new Set<Subscriber<Item>>();
   readonly #whenFree = pLimit(concurrentCatchUps);
   #wakeUps = 0;
+  /** Every id from `first`, and before `next`, was handed over. */
+  readonly #handed = { first: 0n, next: 0n };
   #isRefreshing = false;
   #isClosed = false;
 
@@ -90,6 +92,33 @@ export class Feed<Item> {
     }
   }
 
+  /**
+   * Delivers committed rows without reading them. Their ids run on from `firstId`, one for each hex.
+   * While each batch starts where the last one ended, no other writer has drawn an id, and so a
+   * topic can have no row between two that were handed over.
+   */
+  handOver(firstId: bigint, hexes: string[], rowAt: (at: number) => Row<Item>): void {
+    const runs = new Map<Topic<Item>, Run<Item>>();
+    for (const [at, hex] of hexes.entries()) {
+      const topic = this.#topics.get(hex);
+      if (!topic) continue;
+      const run = runs.get(topic) ?? { items: [], complete: true };
+      runs.set(topic, run);
+      run.items.push(rowAt(at));
+    }
+
+    const handed = this.#handed;
+    if (firstId !== handed.next) handed.first = firstId;
+    handed.next = firstId + BigInt(hexes.length);
+    this.#wakeUps++;
+    for (const [topic, run] of runs) {
+      const from = topic.handedId >= handed.first ? topic.handedId : firstId - 1n;
+      topic.wokenAt = this.#wakeUps;
+      topic.handedId = (run.items.at(-1) as Row<Item>).id;
+      this.#deliver(topic, from, run);
+    }
+  }
+
   /** Ends every stream with `unavailable`, which tells its client to resume elsewhere. */
   close(): void {
     this.#isClosed = true;
@@ -97,7 +126,7 @@ export class Feed<Item> {
   }
 
   #join(subscriber: Subscriber<Item>, hex: string, cursor: bigint): Follower<Item> {
-    const topic = this.#topics.get(hex) ?? { hex, followers: new Set(), wokenAt: 0 };
+    const topic = this.#topics.get(hex) ?? { hex, followers: new Set(), wokenAt: 0, handedId: 0n };
     const follower = { subscriber, topic, cursor };
     this.#topics.set(hex, topic);
     topic.followers.add(follower);
@@ -213,8 +242,8 @@ export class Feed<Item> {
     for (const follower of topic.followers) {
       const { subscriber } = follower;
       if (subscriber.behind.has(follower)) continue;
-      // It went live during the read, at a point that the run does not reach back to.
-      if (follower.cursor < from) this.#stale.add(topic);
+      // The run does not reach back to it, as when it went live during the read.
+      if (follower.cursor < from) this.#markStale(topic);
       else subscriber.offer(follower, run, largestBytes);
       if (subscriber.isInDebt) this.#settleSoon(subscriber);
     }

@@ -1,4 +1,5 @@
 import { getTableConfig, type PgColumn, type PgTable } from "drizzle-orm/pg-core";
+import { plainBytes } from "../columns.ts";
 import type { RawRow } from "../driver.ts";
 
 /** What the log adds to an entry. Ids rise within a topic, with gaps, and are never reused. */
@@ -53,6 +54,14 @@ export class Projection<Entry, Key extends keyof Entry & string = keyof Entry & 
     let size = rowOverheadBytes;
     for (const key of this.#byteKeys) size += (entry[key] as Uint8Array).length;
     return size;
+  }
+
+  /** The row that an entry became. Its bytes are copied, since a view would hold a whole request. */
+  copy(entry: Entry, { id, createdNs }: Stamp): Stamp & Pick<Entry, Key> {
+    const row: Record<string, unknown> = { id, createdNs };
+    for (const { key } of this.fields) row[key] = entry[key];
+    for (const key of this.#byteKeys) row[key] = plainBytes(Buffer.from(entry[key] as Uint8Array));
+    return row as Stamp & Pick<Entry, Key>;
   }
 
   decode(row: RawRow): Stamp & Pick<Entry, Key> {

@@ -2,18 +2,16 @@ import type { Meter } from "@postern/rpc";
 import type { Database } from "../database.ts";
 import { type CommittedBatch, GroupCommit } from "../group-commit.ts";
 import { type Cursors, Feed } from "./feed.ts";
-import { type LogTable, Projection, qualifiedName, type Stamp } from "./layout.ts";
-import { spellingLongArrays } from "./long-arrays.ts";
+import { HandOver, type HandOverOptions } from "./hand-over.ts";
+import { Projection, qualifiedName } from "./layout.ts";
 import { LogReader } from "./reader.ts";
 import { decodeWakeUp } from "./wake-ups.ts";
 import { WholeLog } from "./whole-log.ts";
 import { createWriter, type Receipt } from "./writer.ts";
 
 export interface OrderedLogOptions<Entry, Item, TopicKey extends keyof Entry & string>
-  extends LogTable<Entry> {
+  extends HandOverOptions<Entry, Item> {
   topic: TopicKey;
-  /** Makes what readers get. It runs once for all the live subscribers of a row. */
-  present(row: Stamp & Entry): Item;
   onCommit?: ((batch: CommittedBatch) => void) | undefined;
 }
 
@@ -40,21 +38,24 @@ export async function openOrderedLog<Entry, Item, TopicKey extends keyof Entry &
 ): Promise<OrderedLog<Entry, Item, TopicKey>> {
   const projection = new Projection<Entry>(options);
   const reader = new LogReader(database, options, options.present);
+  const feed = new Feed<Item>(reader.runs.bind(reader));
+  const handOver = new HandOver(feed, options);
+  const write = createWriter<Entry, TopicKey>(database, options);
   const writes = new GroupCommit({
-    commit: createWriter<Entry, TopicKey>(spellingLongArrays(database), options),
+    commit: (entries: Entry[]) => handOver.commit(entries, write),
     sizeOf: (entry: Entry) => projection.sizeOf(entry),
     onCommit: options.onCommit,
   });
-  const feed = new Feed<Item>(reader.runs.bind(reader));
   const whole = new WholeLog(database, qualifiedName(options.table), reader.across.bind(reader));
-  const wake = (topics?: string[]) => {
-    feed.wake(topics);
-    whole.wake();
-  };
-  // This process's own writes wake it the same way, even those whose answer it never got.
   const stopListening = await database.listen(qualifiedName(options.table), {
-    onNotify: (payload) => wake(decodeWakeUp(payload)),
-    onResume: () => wake(),
+    onNotify(payload) {
+      if (!handOver.covers(payload)) feed.wake(decodeWakeUp(payload));
+      whole.wake();
+    },
+    onResume() {
+      feed.wake();
+      whole.wake();
+    },
   });
 
   return {

@@ -8,6 +8,8 @@ export interface Topic<Item> {
   followers: Set<Follower<Item>>;
   /** The feed's count of wake-ups when it was last woken. */
   wokenAt: number;
+  /** Its last row that was handed over, and so not read. */
+  handedId: bigint;
 }
 
 /** One subscriber's place in one topic. */
@@ -21,7 +23,7 @@ export interface Follower<Item> {
 /** Past this, a subscriber is sent nothing more, and later reads what it missed for itself. */
 const maxQueuedBytes = 1024 * 1024;
 
-type Row<Item> = Run<Item>["items"][number];
+export type Row<Item> = Run<Item>["items"][number];
 
 /**
  * What waits for one subscription's reader. The queue is only a cache of the log: if the meter has

@@ -65,6 +65,7 @@ export async function openLog<Value>(
     columns: { topic: table.topic, key: table.key, value: table.value },
     topic: "topic",
     digest,
+    isVerbatim: true,
     present: ({ id, createdNs, value }) => ({
       id,
       createdNs,

@@ -1,8 +1,7 @@
-import { toHexDigits } from "@postern/rpc";
 import type { Database } from "../database.ts";
 import type { RawRow } from "../driver.ts";
+import { BatchLayout } from "./batch.ts";
 import { type LogTable, Projection, qualifiedName, type Stamp, toBigInt } from "./layout.ts";
-import { encodeWakeUps } from "./wake-ups.ts";
 
 export interface Receipt extends Stamp {
   /** Whether the entry was there already, in which case the stamp is its first one. */
@@ -13,15 +12,13 @@ export interface Receipt extends Stamp {
 export function createWriter<Entry, TopicKey extends keyof Entry & string>(
   database: Database,
   log: LogTable<Entry> & { topic: TopicKey },
-): (entries: Entry[]) => Promise<(Receipt & Pick<Entry, TopicKey>)[]> {
+): (entries: Entry[], wakeUps: string[]) => Promise<(Receipt & Pick<Entry, TopicKey>)[]> {
   const name = qualifiedName(log.table);
   const { fields } = new Projection<Entry>(log);
   const columns = fields.map(({ column }) => column.name).join(", ");
   const values = fields.map(({ column }, at) => `$${at + 1}::${column.getSQLType()}`);
   const topic = values[fields.findIndex(({ key }) => key === log.topic)];
-  const wakeUp = `$${fields.length + 1}::text`;
-  const arrays = values.map((value) => `${value}[]`).join(", ");
-  const batch = `unnest(${arrays}) with ordinality as entry (${columns}, ordinal)`;
+  const batch = new BatchLayout(log);
 
   // No row can be formed, and so no id drawn, before `locked` has run. The statement's snapshot
   // is older than its locks, but nothing here reads through it: `on conflict` sees the present.
@@ -36,27 +33,26 @@ export function createWriter<Entry, TopicKey extends keyof Entry & string>(
     on conflict (digest) do nothing
     returning id, created_ns`;
   const insertMany = insertFrom(
-    batch,
-    `${topic}[]`,
-    `(select count(pg_notify('${name}', payload)) from unnest(${wakeUp}[]) as payload)`,
+    batch.rows,
+    batch.topics,
+    `(select count(pg_notify('${name}', payload)) from unnest($${batch.paramCount + 1}::text[]) as payload)`,
   );
   // An idle gateway writes one row at a time, and arrays would make that a fifth slower.
   const insertOne = insertFrom(
     `(select ${values.join(", ")}, 1) as entry (${columns}, ordinal)`,
     `array[${topic}]`,
-    `pg_notify('${name}', ${wakeUp})`,
+    `pg_notify('${name}', $${fields.length + 1}::text)`,
   );
 
   const lookUp = `
     select id, created_ns
-    from (select ${log.digest} as wanted, ordinal from ${batch}) as entry
+    from (select ${log.digest} as wanted, ordinal from ${batch.rows}) as entry
     cross join lateral (select id, created_ns from ${name} where digest = wanted limit 1) as stored
     order by ordinal`;
 
-  return async (entries) => {
-    const params = fields.map(({ key }) => entries.map((entry) => entry[key]));
-    const woken = new Set(entries.map((entry) => toHexDigits(entry[log.topic] as Uint8Array)));
-    const wakeUps = encodeWakeUps(woken);
+  return async (entries, wakeUps) => {
+    const only = entries.length === 1 ? entries[0] : undefined;
+    const params = only ? fields.map(({ key }) => only[key]) : batch.paramsFor(entries);
 
     const receiptOf = ([id, createdNs]: RawRow, at: number, duplicate: boolean) => {
       const receipt: Receipt = {
@@ -70,8 +66,8 @@ export function createWriter<Entry, TopicKey extends keyof Entry & string>(
 
     const fresh = new Set<unknown>();
     for (;;) {
-      const inserted = await (entries.length === 1
-        ? database.writeRows(insertOne, [...params.flat(), ...wakeUps])
+      const inserted = await (only
+        ? database.writeRows(insertOne, [...params, ...wakeUps])
         : database.writeRows(insertMany, [...params, wakeUps]));
       if (inserted.length === entries.length) {
         return inserted.map((row, at) => receiptOf(row, at, false));
@@ -79,7 +75,8 @@ export function createWriter<Entry, TopicKey extends keyof Entry & string>(
 
       for (const [id] of inserted) fresh.add(id);
       // A statement of its own, to see the rows of writers that the insert had to wait for.
-      const stored = await database.readRows(lookUp, params, { primary: true });
+      const wanted = only ? batch.paramsFor(entries) : params;
+      const stored = await database.readRows(lookUp, wanted, { primary: true });
       // If one is missing, it was pruned between the two statements and can be stored anew.
       if (stored.length === entries.length) {
         return stored.map((row, at) => receiptOf(row, at, !fresh.delete(row[0])));
