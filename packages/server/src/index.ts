@@ -1,5 +1,5 @@
 export type { ApiKey } from "./access/keys.ts";
-export { forwardingHeaders, forwardingWebSocket, type Peer } from "./access/peer.ts";
+export { forwardingHeaders, type Peer } from "./access/peer.ts";
 export type { RateLimit } from "./access/rate-limiter.ts";
 export type { TokenRules } from "./access/tokens.ts";
 export type { Lease } from "./budget/lease.ts";
@@ -24,3 +24,4 @@ export type { ReadinessCheck } from "./readiness.ts";
 export { type Server, type ServerOptions, startServer } from "./server.ts";
 export type { Session } from "./session.ts";
 export { heavyRequestBytes, ownTurn } from "./turns.ts";
+export { forwardingWebSocket } from "./websocket/forwarding.ts";

@@ -3,7 +3,6 @@ import { isIP } from "node:net";
 import { apiKeyInSubprotocols, type CallContext, SetupError } from "@postern/rpc";
 import ipaddr from "ipaddr.js";
 import proxyAddr from "proxy-addr";
-import { WebSocket } from "ws";
 
 /** What a transport knows about who is calling. */
 export interface Peer {
@@ -45,12 +44,6 @@ export function forwardingHeaders(context: Pick<CallContext, "caller" | "address
     "x-forwarded-for": context.address,
     "x-request-id": context.requestId,
   };
-}
-
-/** A WebSocket to an upstream that names the caller too, which the platform's own cannot. */
-export function forwardingWebSocket(headers: Record<string, string>) {
-  return (url: string, protocols: string[]) =>
-    new WebSocket(url, protocols, { headers }) as unknown as globalThis.WebSocket;
 }
 
 /** Whom a front gateway says that it calls for. */

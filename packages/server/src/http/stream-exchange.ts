@@ -78,6 +78,51 @@ export class StreamExchange {
     if (this.request.aborted) throw cutShort();
   }
 
+  /**
+   * Gives `take` each chunk of the body, and waits for any promise that it returns. For a short
+   * body, this costs a fraction of `body`.
+   */
+  consume(take: (chunk: Buffer) => Promise<void> | undefined): Promise<void> {
+    const request: Readable = this.request;
+    const { receiving } = this.session.account;
+    return new Promise((resolve, reject) => {
+      let impatience: NodeJS.Timeout | undefined;
+      let isOver = false;
+      const listen = () => {
+        if (isOver) return;
+        receiving.start();
+        impatience = setTimeout(() => this.cut(), this.#patienceMs);
+        request.resume();
+      };
+      const finish = (failure?: unknown) => {
+        isOver = true;
+        clearTimeout(impatience);
+        receiving.stop();
+        request.off("data", onData).off("end", onEnd).off("close", onClose);
+        if (failure) reject(failure);
+        else resolve();
+      };
+      const onData = (chunk: Buffer) => {
+        receiving.advance(chunk.length);
+        impatience?.refresh();
+        try {
+          const taking = take(chunk);
+          if (!taking) return;
+          clearTimeout(impatience);
+          request.pause();
+          taking.then(listen, finish);
+        } catch (failure) {
+          finish(failure);
+        }
+      };
+      const onEnd = () => finish(this.request.aborted && cutShort());
+      const onClose = () => finish(cutShort());
+      request.on("data", onData).on("end", onEnd).on("close", onClose);
+      if (request.destroyed) onClose();
+      else listen();
+    });
+  }
+
   /** Waits for room for `bytes` more of the request, which is left unread meanwhile. */
   async reserve(bytes: number): Promise<void> {
     const { lease, session, dispatcher } = this;

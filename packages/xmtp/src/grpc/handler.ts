@@ -7,7 +7,7 @@ import { createRoutes, needsNoKey } from "../api/routes.ts";
 import type { Exchange } from "../http/exchange.ts";
 import type { Route } from "./call.ts";
 import { keepDeadline } from "./deadline.ts";
-import { Reply, toFrame } from "./reply.ts";
+import { Reply, toFrame, toFrameInTurns } from "./reply.ts";
 import { checkEncoding, maxMessageBytes, readMessage } from "./request.ts";
 import { checkShape } from "./shape.ts";
 import { toStatus } from "./status.ts";
@@ -59,7 +59,9 @@ async function run(exchange: Exchange, route: Route | undefined, reply: Reply) {
   const { output, methodKind } = route.method;
   const request = await readRequest(exchange, route.method).catch(refuse);
   const answer = await route.handle(request, { exchange, output, reply });
-  return methodKind === "unary" ? toFrame(output, answer) : undefined;
+  if (methodKind !== "unary") return undefined;
+  const isLong = exchange.lease.bytes > heavyRequestBytes;
+  return isLong ? toFrameInTurns(output, answer, session.signal) : toFrame(output, answer);
 }
 
 async function readRequest(exchange: Exchange, method: DescMethod): Promise<Message> {

@@ -14,22 +14,27 @@ const flags = { plain: 0, compressed: 1 };
 export async function readMessage(exchange: Exchange, limit: number): Promise<Uint8Array> {
   const { lease } = exchange;
   let start = Buffer.alloc(0);
-  let frame: Buffer | undefined;
+  let frame = undefined as Buffer | undefined;
   let size = 0;
-  for await (const chunk of exchange.body()) {
+  await exchange.consume((chunk) => {
     size += chunk.length;
     if (frame) {
       if (size > frame.length) throw notOneMessage();
       chunk.copy(frame, size - chunk.length);
-      continue;
+      return undefined;
     }
     start = Buffer.concat([start, chunk]);
-    if (size < prefixBytes) continue;
+    if (size < prefixBytes) return undefined;
     const frameBytes = measureFrame(start, limit);
     if (size > frameBytes) throw notOneMessage();
-    if (size < frameBytes) await exchange.reserve(frameBytes);
-    frame = size < frameBytes ? Buffer.concat([start], frameBytes) : start;
-  }
+    if (size === frameBytes) {
+      frame = start;
+      return undefined;
+    }
+    return exchange.reserve(frameBytes).then(() => {
+      frame = Buffer.concat([start], frameBytes);
+    });
+  });
   if (size !== frame?.length) throw notOneMessage();
   // It came in one piece, so there was nothing left to hold back.
   if (lease.bytes === 0) await exchange.reserve(size);

@@ -5,7 +5,7 @@ import {
   type NodeResponse,
   StreamExchange,
 } from "@postern/server";
-import { peerOf, readTarget } from "./credentials.ts";
+import { headersOf, readTarget } from "./credentials.ts";
 
 /** An exchange with an official client, whose key may ride in its path or app version. */
 export class Exchange extends StreamExchange {
@@ -17,10 +17,11 @@ export class Exchange extends StreamExchange {
   constructor(
     request: NodeRequest,
     response: NodeResponse,
-    { isSurplus, ...terms }: ExchangeTerms & { isSurplus: boolean },
+    { dispatcher, patienceMs, isSurplus }: ExchangeTerms & { isSurplus: boolean },
   ) {
-    super(request, response, { ...terms, headers: peerOf(request).headers });
-    this.path = readTarget(request).path;
-    this.refusal = isSurplus ? terms.dispatcher.connections.refusal() : undefined;
+    const target = readTarget(request);
+    super(request, response, { dispatcher, patienceMs, headers: headersOf(request, target) });
+    this.path = target.path;
+    this.refusal = isSurplus ? dispatcher.connections.refusal() : undefined;
   }
 }
