@@ -1,8 +1,11 @@
 // Node and browsers run different code here, and members on both must agree.
+import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { ml_kem768_x25519 } from "@noble/post-quantum/hybrid.js";
+import { hashPersonalMessage, recoverWallet } from "@postern/protocol";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { withFallback } from "../src/crypto/fallback.ts";
+import { loadKeyRecovery } from "../src/crypto/key-recovery.ts";
 import { nodeCrypto } from "../src/crypto/node.ts";
 import { portableCrypto } from "../src/crypto/portable.ts";
 import { xwing } from "../src/crypto/xwing.ts";
@@ -52,4 +55,40 @@ test("a primitive that the runtime lacks falls back, and the others stay", () =>
     const chosen = withFallback({ ...nodeCrypto, [name]: missing }, portableCrypto);
     expect(chosen).toEqual({ ...nodeCrypto, [name]: portableCrypto[name] });
   }
+});
+
+test("libsecp256k1 finds the signer that JavaScript does, of any bytes", async () => {
+  const recoverKey = await loadKeyRecovery();
+  let recovered = 0;
+  const counted = (...given) => {
+    const key = recoverKey(...given);
+    recovered += key ? 1 : 0;
+    return key;
+  };
+  const outcome = (...given) => {
+    try {
+      return recoverWallet(...given);
+    } catch (error) {
+      return error.message;
+    }
+  };
+  const { n } = secp256k1.Point.CURVE();
+  const edges = [0n, 1n, n / 2n, n / 2n + 1n, n - 1n, n];
+  const edge = fc.constantFrom(
+    ...edges.map((it) => Buffer.from(it.toString(16).padStart(64, "0"), "hex")),
+  );
+  const scalar = fc.oneof(bytes(32), edge);
+  const signed = bytes(31).map((key) =>
+    secp256k1.sign(hashPersonalMessage("text"), Uint8Array.of(1, ...key), { prehash: false }),
+  );
+  const anySignature = fc.oneof(
+    signed,
+    fc.tuple(scalar, scalar).map((parts) => Buffer.concat(parts)),
+  );
+  const property = fc.property(anySignature, fc.constantFrom(0, 1, 27, 28), (signature, v) => {
+    const sent = Uint8Array.of(...signature, v);
+    expect(outcome("text", sent, counted)).toEqual(outcome("text", sent));
+  });
+  fc.assert(property, { seed: 1, numRuns: 200 });
+  expect(recovered).toBeGreaterThan(100);
 });

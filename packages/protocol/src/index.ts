@@ -13,7 +13,7 @@ export { applyUpdate, type InboxState, type Member } from "./identity/state.ts";
 export { signatureText } from "./identity/text.ts";
 export type * from "./identity/update.ts";
 export * from "./identity/verify.ts";
-export { hashPersonalMessage, recoverWallet } from "./identity/wallet.ts";
+export { hashPersonalMessage, type RecoverKey, recoverWallet } from "./identity/wallet.ts";
 export { decodeCredential, encodeCredential } from "./mls/credential.ts";
 export { MlsError, type MlsFault } from "./mls/errors.ts";
 export { type ContentType, type Framing, parseFraming } from "./mls/framing.ts";

@@ -117,6 +117,11 @@ export const nodeCrypto: Primitives = {
         signature.length === 64 &&
         native.verify(null, message, edwards.public(publicKey), signature),
     ),
+    verifyAside: (signature, message, publicKey) =>
+      new Promise<boolean>((resolve) => {
+        const key = edwards.public(publicKey);
+        native.verify(null, message, key, signature, (error, holds) => resolve(!error && holds));
+      }).catch(() => false),
   },
   x25519: {
     getPublicKey: montgomery.getPublicKey,

@@ -1,9 +1,11 @@
 // Judges one row of a group's log. A row that is refused leaves no trace in the keys.
+
 import type { MessagingError } from "../errors.ts";
 import type { Identities } from "../identity/history.ts";
 import { distinct } from "../lists.ts";
 import { applyCommit } from "../mls/epochs.ts";
 import { leafAt, leavesOf, type Owner, ownerOf } from "../mls/leaves.ts";
+import type { PendingSignatures } from "../mls/pending-signatures.ts";
 import {
   type AuthenticatedContent,
   authenticate,
@@ -30,11 +32,15 @@ export type Received =
   /** `isAhead` marks a row from a later epoch, which is either a forgery or a sign of a fork. */
   | { kind: "refused"; group: GroupState; verdict: MessagingError; isAhead?: boolean };
 
-/** Throws only at a fault of our own, or of whatever is behind `identities`. */
+/**
+ * Throws only at a fault of our own, or of whatever is behind `identities`. With `pending`, a
+ * message's signature is left to that. A commit's never is.
+ */
 export async function processRow(
   group: GroupState,
   identities: Identities,
   data: Uint8Array,
+  pending?: PendingSignatures,
 ): Promise<Received> {
   try {
     const { message, epoch, contentType, isPublic } = readFrame(data);
@@ -45,7 +51,8 @@ export async function processRow(
     }
     if (contentType === "application") {
       if (isPublic) throw invalidInput("it is not encrypted");
-      if (epoch >= group.joinedEpoch) return await processMessage(group, identities, message);
+      if (epoch >= group.joinedEpoch)
+        return await processMessage(group, identities, message, pending);
     } else if (epoch === present) {
       // Handshakes from earlier epochs have lost a race, which is no fault.
       if (contentType === "proposal") return await processProposal(group, message);
@@ -61,15 +68,18 @@ async function processMessage(
   given: GroupState,
   identities: Identities,
   message: Framed,
+  pending: PendingSignatures | undefined,
 ): Promise<Received> {
   let group = given;
   try {
-    const { state: mls, signed } = await authenticate(group.mls, message).catch(async (error) => {
-      const leap = verdictOnly(error) && (await leapTo(group, message));
-      if (!leap) throw error;
-      group = { ...group, leapAllowance: leap.leapAllowance };
-      return authenticate(leap.mls, message);
-    });
+    const { state: mls, signed } = await authenticate(group.mls, message, pending).catch(
+      async (error) => {
+        const leap = verdictOnly(error) && (await leapTo(group, message));
+        if (!leap) throw error;
+        group = { ...group, leapAllowance: leap.leapAllowance };
+        return authenticate(leap.mls, message);
+      },
+    );
     const sender = await findSender(group, identities, signed);
     const { applicationData } = signed.content as { applicationData: Uint8Array };
     return { kind: "message", group: { ...group, mls }, sender, plaintext: applicationData };

@@ -1,5 +1,12 @@
 import type { LogEntry } from "@postern/identity/definition";
-import { applyUpdate, IdentityError, type InboxState, verifyUpdate } from "@postern/protocol";
+import {
+  applyUpdate,
+  IdentityError,
+  type InboxState,
+  type RecoverKey,
+  verifyUpdate,
+} from "@postern/protocol";
+import { platform } from "#platform";
 import { asMessagingError, MessagingError } from "../errors.ts";
 import type { Gateway } from "../gateway.ts";
 import { distinct } from "../lists.ts";
@@ -16,6 +23,8 @@ export interface InboxRecord {
 }
 
 const inboxes = table<InboxRecord>("inboxes");
+/** Fewer updates than this do not repay loading the faster code. */
+const manyUpdates = 10;
 
 export function latestOf({ history }: InboxRecord) {
   return history.at(-1) as InstallationHistory[number];
@@ -90,6 +99,8 @@ export class Directory implements Identities {
     );
     await (own >= 0 && probe?.check(responses[own]?.updates ?? []));
 
+    const count = responses.reduce((sum, { updates }) => sum + updates.length, 0);
+    const recoverKey = count >= manyUpdates ? await platform.loadKeyRecovery?.() : undefined;
     const pace = pacer();
     const faults: MessagingError[] = [];
     const grown = this.#store?.batch();
@@ -97,7 +108,7 @@ export class Directory implements Identities {
       const entries = responses[index]?.updates ?? [];
       if ((entries.at(-1)?.sequenceId ?? 0n) <= this.#newest(inboxId)) continue;
       await this.#turns
-        .lock(inboxId, () => this.#extend(inboxId, entries))
+        .lock(inboxId, () => this.#extend(inboxId, entries, recoverKey))
         .catch((error: unknown) => {
           const { reason, message, details, cause } = asMessagingError(error);
           const text = `The log of inbox ${inboxId} cannot be checked now. ${message}`;
@@ -147,7 +158,7 @@ export class Directory implements Identities {
     }
   }
 
-  async #extend(inboxId: string, entries: LogEntry[]): Promise<void> {
+  async #extend(inboxId: string, entries: LogEntry[], recoverKey?: RecoverKey): Promise<void> {
     for (const { sequenceId, update } of entries) {
       if (sequenceId <= this.#newest(inboxId)) continue;
       try {
@@ -156,6 +167,7 @@ export class Directory implements Identities {
         }
         const verified = await verifyUpdate(update, {
           allowsTorsion: true,
+          recoverKey,
           verifyContractSignature: (check) => this.#acceptsSignature(check),
         });
         const state = applyUpdate(this.#known.get(inboxId)?.state, verified);

@@ -1,4 +1,5 @@
 // Encrypts and decrypts the rows of a group's log.
+
 import type { AuthenticatedContent } from "ts-mls/authenticatedContent.js";
 import { createApplicationMessage } from "ts-mls/createMessage.js";
 import {
@@ -15,6 +16,7 @@ import { leafToNodeIndex, toLeafIndex } from "ts-mls/treemath.js";
 import { equalBytes } from "../bytes.ts";
 import { pacer } from "../pace.ts";
 import { invalidInput, judging } from "../verdict.ts";
+import type { PendingSignatures } from "./pending-signatures.ts";
 import {
   defaultForwardDistance,
   type Epoch,
@@ -67,6 +69,7 @@ export async function spendHandshakeKey(state: MlsState): Promise<MlsState> {
 export async function authenticate(
   state: MlsState,
   message: Framed,
+  pending?: PendingSignatures,
 ): Promise<{ state: MlsState; signed: AuthenticatedContent }> {
   const suite = await suiteOf(state);
   const isPublic = message.wireformat === "mls_public_message";
@@ -100,7 +103,7 @@ export async function authenticate(
       epoch.ratchetTree,
       epoch.groupContext,
       config.keyRetentionConfig,
-      suite,
+      pending?.trusting(suite) ?? suite,
     ),
   );
   return { state: withSecretTree(state, privateMessage.epoch, tree), signed };

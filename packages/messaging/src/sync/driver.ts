@@ -5,7 +5,7 @@ import type { Batch } from "../store/store.ts";
 import { Alarm, day, isDue, minute, retryDelayMs, second } from "../time.ts";
 import { sharingNextTurn } from "../turns.ts";
 import { compareCommitLog, publishCommitLog } from "./commit-log.ts";
-import { firstIntentNumber, upkeepNumber } from "./intent-queue.ts";
+import { firstIntentNumber, lastNumberOf, upkeepNumber } from "./intent-queue.ts";
 import { type Action, type Intent, isSyncGroup, type MembershipResult } from "./records.ts";
 import { droppedError, Replica } from "./replica.ts";
 import { carryOut, catchUp, catchUpToSend, queueUpkeep } from "./rounds.ts";
@@ -170,7 +170,7 @@ export class Driver extends Replica {
   async #runRound(): Promise<void> {
     if (this.isErased) return;
     const intents = this.queue.all;
-    const last = intents.reduce((most, { number }) => Math.max(most, number), upkeepNumber);
+    const last = lastNumberOf(intents);
     const isSending = intents.some(({ action }) => action.kind === "message");
     const isCreating =
       this.record.epoch === 0n && intents.some((it) => it.number === firstIntentNumber);

@@ -15,6 +15,10 @@ export const upkeepNumber = 0;
 /** The commit that fills a new group. */
 export const firstIntentNumber = 1;
 
+export function lastNumberOf(intents: readonly Intent[]): number {
+  return intents.reduce((most, { number }) => Math.max(most, number), upkeepNumber);
+}
+
 export interface Ticket {
   number: number;
   /** Set when the intent is over. */

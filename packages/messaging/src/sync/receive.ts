@@ -1,23 +1,49 @@
 // Reads a page of a group's log into a transaction.
+
 import type { GroupMessage } from "@postern/mls/definition";
 import { equalBytes } from "../bytes.ts";
 import { MessagingError } from "../errors.ts";
 import { allowanceAfterGap } from "../group/leaps.ts";
 import { processRow, type Received } from "../group/receive.ts";
 import { mergeStagedCommit } from "../group/send.ts";
+import { type PendingSignatures, pendingSignatures } from "../mls/pending-signatures.ts";
 import { defaultPastEpochs } from "../mls/state.ts";
 import { pacer } from "../pace.ts";
 import { verdictOnly } from "../verdict.ts";
 import { enterEpoch } from "./epochs.ts";
 import type { Intent, Staged } from "./records.ts";
+import type { Replica } from "./replica.ts";
 import type { Transaction } from "./transaction.ts";
 import { confirmOwnMessage, readMessage, recordMessage } from "./transcript.ts";
+
+/** A shorter page would spend longer waiting for other threads than it saved. */
+const manyRows = 16;
+
+/**
+ * Reads a page and saves what it could judge. Signatures are a third of the work, so a long page is
+ * read while other threads check them. If one fails, that reading is dropped unseen.
+ */
+export async function receivePage(replica: Replica, rows: readonly GroupMessage[]): Promise<void> {
+  async function read(pending?: PendingSignatures) {
+    const tx = await replica.begin();
+    return { tx, stopped: await receiveRows(tx, rows, pending) };
+  }
+  const pending = rows.length >= manyRows ? pendingSignatures() : undefined;
+  const onTrust = pending && (await read(pending).catch(() => undefined));
+  const { tx, stopped } = onTrust && (await pending.allHold()) ? onTrust : await read();
+  await replica.save(tx);
+  if (stopped) throw stopped.fault;
+}
 
 /**
  * Reads rows in order, and stops early if the group pauses or we are removed. It gives back a fault
  * that kept it from judging a row: that row has changed nothing, so those before it can be saved.
  */
-export async function receiveRows(tx: Transaction, rows: readonly GroupMessage[]) {
+async function receiveRows(
+  tx: Transaction,
+  rows: readonly GroupMessage[],
+  pending?: PendingSignatures,
+) {
   const inFlight = [...tx.intents, ...(tx.record.abandoned ?? [])].filter(({ staged }) => staged);
   const pace = pacer();
   for (const row of rows) {
@@ -34,7 +60,7 @@ export async function receiveRows(tx: Transaction, rows: readonly GroupMessage[]
       tx.group = group;
       await receiveOwn(tx, row, own, own.staged);
     } else {
-      const received = await processRow(group, tx.context.directory, row.data).catch(
+      const received = await processRow(group, tx.context.directory, row.data, pending).catch(
         (fault: unknown) => ({ fault }),
       );
       if ("fault" in received) return received;

@@ -1,33 +1,27 @@
 // One round brings a replica up to date and carries out its intents. The caller holds its turn.
-import { fromHex } from "../bytes.ts";
 import { MessagingError } from "../errors.ts";
 import { isTooLarge } from "../gateway.ts";
 import { without } from "../lists.ts";
 import { backOff } from "../time.ts";
 import { verdictOnly } from "../verdict.ts";
 import { failQueued } from "./epochs.ts";
-import { upkeepNumber } from "./intent-queue.ts";
+import { lastNumberOf, upkeepNumber } from "./intent-queue.ts";
+import { fetchPage, type Page } from "./pages.ts";
 import { publish, tooLarge } from "./publish.ts";
-import { receiveRows } from "./receive.ts";
+import { receivePage } from "./receive.ts";
 import type { Replica } from "./replica.ts";
 import { stage, stageIntents } from "./stage.ts";
 import { sendWelcomes } from "./welcomes/send.ts";
 
-const pageSize = 500;
 const maxLostRaces = 16;
 
-/** Reads to the end of the group's log. */
-export async function catchUp(replica: Replica): Promise<void> {
-  const groupId = fromHex(replica.record.id);
-  for (let hasMore = true; hasMore && replica.isRunning; ) {
-    const query = { groupId, cursor: replica.progress.cursor, limit: pageSize };
-    const page = await replica.context.gateway.call(({ mls }) => mls.queryGroupMessages(query));
-    if (page.messages.length === 0) return;
-    hasMore = page.nextCursor !== null;
-    const tx = await replica.begin();
-    const stopped = await receiveRows(tx, page.messages);
-    await replica.save(tx);
-    if (stopped) throw stopped.fault;
+/** Reads to the end of the group's log, starting with a page that may be on its way already. */
+export async function catchUp(replica: Replica, first?: Page | Promise<Page>): Promise<void> {
+  for (let next = await first; replica.isRunning; next = undefined) {
+    const { messages, nextCursor } = next ?? (await fetchPage(replica));
+    if (messages.length === 0) return;
+    await receivePage(replica, messages);
+    if (nextCursor === null) return;
   }
 }
 
@@ -35,13 +29,32 @@ export async function catchUp(replica: Replica): Promise<void> {
  * Reads the group's log and its members' identity logs, so that nothing is encrypted for anyone
  * whose removal or revocation came before the call.
  */
-export async function catchUpToSend(replica: Replica): Promise<void> {
+export async function catchUpToSend(replica: Replica, first?: Page): Promise<void> {
   const { directory } = replica.context;
   const members = () => (replica.isRunning ? [...replica.metadata.members.keys()] : []);
   const known = members();
-  const results = await Promise.allSettled([catchUp(replica), directory.refresh(known)]);
+  const page = first ?? (replica.isRunning ? fetchPage(replica) : undefined);
+  const refreshing = directory.refresh(known);
+  const reading = Promise.allSettled([page, stageAhead(replica)]).then(() =>
+    catchUp(replica, page),
+  );
+  const results = await Promise.allSettled([reading, refreshing]);
   for (const result of results) if (result.status === "rejected") throw result.reason;
   await directory.refresh(without(members(), known));
+}
+
+/**
+ * Encrypts and stores the queued messages while the gateway is being asked. None is posted before
+ * its answers are read: a commit among them has it encrypted again, and a revocation holds it back.
+ */
+async function stageAhead(replica: Replica): Promise<void> {
+  const intents = replica.queue.all;
+  const isPlain = intents.every(({ action, staged }) => action.kind === "message" && !staged);
+  if (intents.length === 0 || !isPlain || !replica.isRunning) return;
+  const tx = await replica.begin();
+  await stageIntents(tx, lastNumberOf(intents));
+  // What is known so far is too little to fail a message by.
+  if (tx.outcomes.size === 0) await replica.save(tx, { durable: true });
 }
 
 /** Queues the commit that upkeep needs, if it needs one. A verdict on it holds up nothing else. */
@@ -84,13 +97,13 @@ export async function carryOut(replica: Replica, last: number): Promise<void> {
     // Were this lost in a power cut, we would reuse a key or be unable to follow our own commit.
     await replica.save(tx, { durable: ready.length > 0 });
     if (ready.length === 0) return;
-    const refused = await publish(replica, ready);
+    const { refused, page } = await publish(replica, ready);
     if (refused.length > 0) {
       await replica.change(async (next) => {
         for (const [intent, error] of refused) await next.fail(intent, error);
       });
     }
-    await (remaining() > ready.length ? catchUpToSend : catchUp)(replica);
+    await (remaining() > ready.length ? catchUpToSend(replica, page) : catchUp(replica, page));
 
     if (remaining() < before || queue.all.some(({ welcomeDue }) => welcomeDue)) continue;
     if (++lostRaces === maxLostRaces) throw gaveUp(replica, epoch);

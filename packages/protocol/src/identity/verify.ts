@@ -11,7 +11,13 @@ import type {
   IdentityUpdate,
   Signature,
 } from "./update.ts";
-import { checkDelegate, hashPersonalMessage, recoverDelegator, recoverWallet } from "./wallet.ts";
+import {
+  checkDelegate,
+  hashPersonalMessage,
+  type RecoverKey,
+  recoverDelegator,
+  recoverWallet,
+} from "./wallet.ts";
 
 /** What a signature shows about its signer. */
 export interface Proof {
@@ -51,23 +57,30 @@ export interface VerifyOptions {
    * signed. A gateway must leave it off, to store nothing that official clients would refuse.
    */
   allowsTorsion?: boolean;
+  recoverKey?: RecoverKey | undefined;
 }
 
 /** Checks every signature of an update, which needs no state. Throws `IdentityError`. */
 export async function verifyUpdate(
   update: IdentityUpdate,
-  { verifyContractSignature, maxSignatures = Infinity, allowsTorsion = false }: VerifyOptions,
+  {
+    verifyContractSignature,
+    maxSignatures = Infinity,
+    allowsTorsion = false,
+    recoverKey,
+  }: VerifyOptions,
 ): Promise<VerifiedUpdate> {
   const text = signatureText(update);
   const onChain: ContractWalletSignature[] = [];
   let count = 0;
-  const verified = attribute(update, text, (signature) => {
+  const check = (signature: Signature) => {
     if (++count > maxSignatures) {
       throw malformedUpdate(`an update may hold at most ${maxSignatures} distinct signatures`);
     }
     if ("erc6492" in signature) onChain.push(signature.erc6492);
     else checkOffChain(text, signature, allowsTorsion);
-  });
+  };
+  const verified = attribute(update, text, check, recoverKey);
 
   for (const signature of onChain) {
     if (await verifyContractSignature({ ...signature, hash: hashPersonalMessage(text) })) continue;
@@ -94,6 +107,7 @@ function attribute(
   update: IdentityUpdate,
   text: string,
   check: (signature: Signature) => void,
+  recoverKey?: RecoverKey,
 ): VerifiedUpdate {
   const proofs = new Map<string, Proof>();
   const prove = (signature: Signature): Proof => {
@@ -101,7 +115,7 @@ function attribute(
     let proof = proofs.get(key);
     if (!proof) {
       check(signature);
-      proof = readProof(text, signature);
+      proof = readProof(text, signature, recoverKey);
       proofs.set(key, proof);
     }
     return proof;
@@ -162,7 +176,7 @@ function checkOffChain(text: string, signature: Signature, allowsTorsion: boolea
   }
 }
 
-function readProof(text: string, signature: Signature): Proof {
+function readProof(text: string, signature: Signature, recoverKey?: RecoverKey): Proof {
   const proof = (signer: Identifier, bytes: Uint8Array, signed = text): Proof => ({
     signer,
     replayKey: digest(bytes),
@@ -170,7 +184,7 @@ function readProof(text: string, signature: Signature): Proof {
   });
 
   if ("erc191" in signature) {
-    const { address, normalised } = recoverWallet(text, signature.erc191.bytes);
+    const { address, normalised } = recoverWallet(text, signature.erc191.bytes, recoverKey);
     return proof({ kind: "ethereum", id: address }, normalised);
   }
   if ("installationKey" in signature) {

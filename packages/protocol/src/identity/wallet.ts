@@ -13,6 +13,13 @@ export interface Recovered {
   normalised: Uint8Array;
 }
 
+/** A faster way to a signer's uncompressed key. Where it gives none, the usual way decides. */
+export type RecoverKey = (
+  hash: Uint8Array,
+  signature: Uint8Array,
+  parity: number,
+) => Uint8Array | null;
+
 /** The EIP-191 hash that `personal_sign` signs. */
 export function hashPersonalMessage(text: string): Uint8Array {
   const message = utf8ToBytes(text);
@@ -21,7 +28,7 @@ export function hashPersonalMessage(text: string): Uint8Array {
 }
 
 /** Finds who signed `text`. As in libxmtp, a high s is lowered without flipping v. */
-export function recoverWallet(text: string, bytes: Uint8Array): Recovered {
+export function recoverWallet(text: string, bytes: Uint8Array, recoverKey?: RecoverKey): Recovered {
   const v = bytes[64];
   if (v === undefined || bytes.length !== 65) {
     throw invalidSignature(`a wallet signature must be 65 bytes, got ${bytes.length}`);
@@ -31,8 +38,10 @@ export function recoverWallet(text: string, bytes: Uint8Array): Recovered {
     const sent = secp256k1.Signature.fromBytes(bytes.subarray(0, 64), "compact");
     const s = sent.hasHighS() ? secp256k1.Point.Fn.neg(sent.s) : sent.s;
     const low = new secp256k1.Signature(sent.r, s, parity);
-    const publicKey = low.recoverPublicKey(hashPersonalMessage(text)).toBytes(false);
-    const normalised = concatBytes(low.toBytes("compact"), Uint8Array.of(v));
+    const [hash, compact] = [hashPersonalMessage(text), low.toBytes("compact")];
+    const publicKey =
+      recoverKey?.(hash, compact, parity) ?? low.recoverPublicKey(hash).toBytes(false);
+    const normalised = concatBytes(compact, Uint8Array.of(v));
     return { address: addressOf(publicKey), normalised };
   } catch {
     throw invalidSignature("no signer can be recovered from the wallet signature");
