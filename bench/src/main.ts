@@ -4,6 +4,7 @@ import { runSql, startPostgres } from "@postern/testing/postgres";
 import { Lab, type Scenario } from "./lab.ts";
 import { rounds } from "./measure.ts";
 import { tableHead, tableRow } from "./report.ts";
+import { acrossRuns } from "./runs.ts";
 
 // Each is loaded when its turn comes, since a large heap would slow the load generator.
 const scenarios = new Map<string, () => Promise<Scenario>>([
@@ -42,6 +43,12 @@ if (unknown) {
   process.exit(2);
 }
 
+const runs = Number(process.env.BENCH_RUNS ?? 1);
+if (runs > 1) {
+  console.log([tableHead, ...(await acrossRuns(runs)).map(tableRow)].join("\n"));
+  process.exit();
+}
+
 const settings = { synchronous_commit: "on", shared_preload_libraries: "pg_stat_statements" };
 // Counting statements costs a little on each, so only the scenario that needs it turns it on.
 const server = await startPostgres({
@@ -63,7 +70,10 @@ for (const [name, load] of scenarios) {
     throw new Error(`${name} did not finish: something that it waits for was never delivered`);
   }, 600_000);
   try {
-    for await (const result of (await load())(lab)) console.log(tableRow(result));
+    for await (const result of (await load())(lab)) {
+      console.log(tableRow(result));
+      process.send?.(result);
+    }
   } finally {
     await lab.end();
     clearTimeout(deadline);

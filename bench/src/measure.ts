@@ -7,6 +7,8 @@ export interface Result {
   /** One figure for each round. */
   ours: number[];
   baseline?: number[];
+  /** Without it, each of ours is divided by its baseline. */
+  ratios?: number[];
   /** On the ratio of ours to the baseline, or on ours alone if there is no baseline. */
   target?: Target;
 }
@@ -70,4 +72,8 @@ export function repeat<Item>(count: number, make: (index: number) => Item): Item
 
 export function cycle<Item>(items: readonly Item[], index: number): Item {
   return items[index % items.length] as Item;
+}
+
+export function ratiosOf({ ours, baseline, ratios }: Result): number[] | undefined {
+  return ratios ?? baseline?.map((figure, round) => (ours[round] ?? Number.NaN) / figure);
 }

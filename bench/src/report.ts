@@ -1,4 +1,4 @@
-import { median, type Result, type Target } from "./measure.ts";
+import { median, ratiosOf, type Result, type Target } from "./measure.ts";
 
 const format = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 }).format;
 
@@ -17,12 +17,13 @@ function verdict(figure: number, target: Target | undefined, suffix: string): st
 }
 
 export const tableHead =
-  "| Scenario | Postern | Baseline | Ratio (spread) | Target |\n|---|---|---|---|---|";
+  "| Scenario | Postern | Baseline | Ratio (range) | Target |\n|---|---|---|---|---|";
 
 /** A row of Markdown, which docs/performance.md takes as it is. */
-export function tableRow({ label, unit, ours, baseline, target }: Result): string {
+export function tableRow(result: Result): string {
+  const { label, unit, ours, baseline, target } = result;
   const suffix = unit.startsWith("/") ? unit : ` ${unit}`;
-  const ratios = baseline?.map((figure, round) => (ours[round] ?? Number.NaN) / figure);
+  const ratios = ratiosOf(result);
   const cells =
     baseline && ratios
       ? [

@@ -172,6 +172,7 @@ export const greedyCallers: Scenario = async function* (lab) {
 
   const { code, stderr } = await gateway.stop();
   if (code !== 0) throw new Error(`The gateway did not live to the end: ${stderr}`);
+  console.error(`Longest pause: ${worst.pause.name}. Longest wait: ${worst.wait.name}.`);
   const peakMb = (Number(/^peak (\d+)/m.exec(stderr)?.[1]) * 1024) / 1e6;
   yield {
     label: "Greedy callers: peak resident memory",
@@ -180,13 +181,13 @@ export const greedyCallers: Scenario = async function* (lab) {
     target: { atMost: 500 },
   };
   yield {
-    label: `Greedy callers: longest event-loop pause (${worst.pause.name})`,
+    label: "Greedy callers: longest event-loop pause",
     unit: "ms",
     ours: [worst.pause.ms],
     target: { atMost: 250 },
   };
   yield {
-    label: `Greedy callers: slowest write and read by another (${worst.wait.name})`,
+    label: "Greedy callers: slowest write and read by another",
     unit: "ms",
     ours: [worst.wait.ms],
   };
