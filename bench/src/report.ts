@@ -1,4 +1,4 @@
-import { median, ratiosOf, type Result, type Target } from "./measure.ts";
+import { median, type Result, ratiosOf, type Target } from "./measure.ts";
 
 const format = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 }).format;
 

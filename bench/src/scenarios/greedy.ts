@@ -10,7 +10,7 @@ import {
   type RoughCall,
 } from "@postern/testing/rough";
 import { type GatewayProcess, spawnGateway } from "@postern/testing/spawn";
-import type { Scenario } from "../lab.ts";
+import { peakResidentKb, type Scenario } from "../lab.ts";
 import { storeWorstData, worstCalls } from "../load/worst-calls.ts";
 import { repeat, timeMs } from "../measure.ts";
 
@@ -160,10 +160,11 @@ export const greedyCallers: Scenario = async function* (lab) {
         pauseMs,
         waitMs,
         gauges("process_resident_memory_bytes") / 1e6,
+        peakResidentKb(gateway) * 0.001024,
         read / 1e3,
       ].map(Math.round);
       console.error(
-        "%s: pause %d ms, good call %d ms, resident %d MB, read %d kB",
+        "%s: pause %d ms, good call %d ms, resident %d MB (peak %d), read %d kB",
         name,
         ...figures,
       );

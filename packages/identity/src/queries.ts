@@ -15,11 +15,16 @@ interface LogRequest {
 
 /** Sizes come from row headers, so an answer that is too large is refused without being read. */
 const selectLogs = `
-  select sum(octet_length(data)) over () as total, request.position, sequence_id, server_timestamp_ns,
-    case when sum(octet_length(data)) over () <= $3::bigint then data end
-  from unnest($1::bytea[], $2::bigint[]) with ordinality as request (inbox_id, after, position)
-  join identity.updates on updates.inbox_id = request.inbox_id and sequence_id > request.after
-  order by request.position, sequence_id`;
+  with found as not materialized (
+    select position, sequence_id, server_timestamp_ns, data
+    from unnest($1::bytea[], $2::bigint[]) with ordinality as request (inbox_id, after, position)
+    join identity.updates on updates.inbox_id = request.inbox_id and sequence_id > request.after
+  )
+  select total, position, sequence_id, server_timestamp_ns, data
+  from (select sum(octet_length(data)) as total from found) as size
+  left join lateral (select * from found where total <= $3::bigint offset 0) as fitting on true
+  where total is not null
+  order by position, sequence_id`;
 
 /** Clients do name an inbox twice, but a short request must not buy a long answer that way. */
 const maxRepeatedBytes = 1024 * 1024;

@@ -1,7 +1,6 @@
 import * as z from "zod";
-import { describeType, firstFault } from "./faults.ts";
+import { describeType } from "./faults.ts";
 import { type Hex, parseHex, toHex, toHexDigits } from "./hex.ts";
-import { wireSchemaOf } from "./wire-schema.ts";
 
 /** A schema that reads a wire value, or the value it would itself produce. */
 export type Codec<Output, Input> = z.ZodType<Output, Input>;
@@ -151,43 +150,3 @@ export function optional<Schema extends z.ZodType>(schema: Schema) {
  * replay a whole history. Results use `z.object`, so that older clients accept newer servers.
  */
 export const struct = z.strictObject;
-
-/**
- * A list inside params. It checks the length first and stops at the first bad item, so a huge or
- * wholly wrong list costs no more than a small one.
- */
-export function list<Item extends z.ZodType>(
-  item: Item,
-  { min = 0, max }: { min?: number; max: number },
-): Codec<z.output<Item>[], readonly z.input<Item>[]> {
-  return z
-    .custom<readonly z.input<Item>[]>(Array.isArray, {
-      error: ({ input }) =>
-        input === undefined ? "is required" : `must be an array, got ${describeType(input)}`,
-    })
-    .meta({ type: "array", items: wireSchemaOf(item), minItems: min, maxItems: max })
-    .transform((values, context) => {
-      const refuse = (message: string, path: PropertyKey[] = []) => {
-        context.issues.push({ code: "custom", message, path, input: values });
-        return z.NEVER;
-      };
-      if (values.length < min) return refuse(`must have at least ${countItems(min)}`);
-      if (values.length > max) {
-        return refuse(`must have at most ${countItems(max)}, got ${values.length}`);
-      }
-      const items: z.output<Item>[] = [];
-      for (const value of values) {
-        const parsed = item.safeParse(value);
-        if (!parsed.success) {
-          const { message, path } = firstFault(item, value);
-          return refuse(message, [items.length, ...path]);
-        }
-        items.push(parsed.data);
-      }
-      return items;
-    });
-}
-
-function countItems(count: number): string {
-  return count === 1 ? "1 item" : `${count} items`;
-}

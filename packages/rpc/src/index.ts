@@ -6,6 +6,7 @@ export * from "./hex.ts";
 export * from "./http.ts";
 export * from "./introspection.ts";
 export * from "./json.ts";
+export { list } from "./list.ts";
 export * from "./meter.ts";
 export * from "./module.ts";
 export * from "./openrpc.ts";

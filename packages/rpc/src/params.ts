@@ -1,6 +1,7 @@
 import type { Endpoint, ParamsOf } from "./definition.ts";
 import { type RpcError, rpcErrors } from "./errors.ts";
 import { firstFault, formatPath } from "./faults.ts";
+import { isLongList, readAhead } from "./list.ts";
 import { didYouMean, quote } from "./suggest.ts";
 
 type Named = Record<string, unknown>;
@@ -10,9 +11,7 @@ export function parseParams<Each extends Endpoint>(
   endpoint: Each,
   params: object | null | undefined,
 ): ParamsOf<Each> {
-  const named = Array.isArray(params)
-    ? nameByPosition(endpoint, params)
-    : withDeclaredNames(endpoint, (params ?? {}) as Named);
+  const named = byName(endpoint, params);
   const parsed = endpoint.paramsSchema.safeParse(named);
   if (parsed.success) return parsed.data as ParamsOf<Each>;
 
@@ -20,9 +19,30 @@ export function parseParams<Each extends Endpoint>(
   throw invalidParam(formatPath(path), message);
 }
 
+/** The same, but it awaits `pause` between the slices of a list too long for one turn. */
+export function parseParamsInSlices<Each extends Endpoint>(
+  endpoint: Each,
+  params: object | null | undefined,
+  pause: () => Promise<void>,
+): ParamsOf<Each> | Promise<ParamsOf<Each>> {
+  const named = byName(endpoint, params);
+  const parse = () => parseParams(endpoint, named);
+  for (const [name, schema] of Object.entries(endpoint.params)) {
+    const value = named[name];
+    if (isLongList(value)) return readAhead(schema, value, pause, parse);
+  }
+  return parse();
+}
+
 /** For checks that only a handler can make: `invalidParam("limit", "must be at most 10")`. */
 export function invalidParam(field: string, fault: string): RpcError {
   return rpcErrors.invalid_params(`${field} ${fault}`, { field });
+}
+
+function byName(endpoint: Endpoint, params: object | null | undefined): Named {
+  return Array.isArray(params)
+    ? nameByPosition(endpoint, params)
+    : withDeclaredNames(endpoint, (params ?? {}) as Named);
 }
 
 function nameByPosition(endpoint: Endpoint, values: unknown[]): Named {

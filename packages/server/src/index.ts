@@ -23,5 +23,5 @@ export { loggableError } from "./loggable-error.ts";
 export type { ReadinessCheck } from "./readiness.ts";
 export { type Server, type ServerOptions, startServer } from "./server.ts";
 export type { Session } from "./session.ts";
-export { heavyRequestBytes, ownTurn } from "./turns.ts";
+export { awaitTurn, heavyRequestBytes, longestTurnMs } from "./turns.ts";
 export { forwardingWebSocket } from "./websocket/forwarding.ts";

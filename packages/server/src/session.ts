@@ -1,9 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import {
+  type Endpoint,
   type LocalApi,
   listEndpoints,
+  type ParamsOf,
   parseParams,
+  parseParamsInSlices,
   RpcError,
   rpcErrors,
   type Service,
@@ -21,6 +24,7 @@ import type { Metrics } from "./metrics.ts";
 import { OpenSubscription } from "./open-subscription.ts";
 import type { Procedure, Registry } from "./registry.ts";
 import type { SubscriptionLimits } from "./subscription-limits.ts";
+import { awaitTurn } from "./turns.ts";
 
 type Params = object | null | undefined;
 
@@ -125,7 +129,7 @@ export class Session {
     }
     return this.run(procedure, lease, () => {
       const { endpoint } = procedure;
-      const parsed = this.#read(procedure, params);
+      const parsed = this.#weighed(procedure, parseParams(endpoint, params));
       const context = new HandlerContext(this, lease, this);
       if (endpoint.kind !== "method" || !endpoint.reserve) return procedure.handle(parsed, context);
       const reserved = context.meter.reserve(endpoint.reserve(parsed));
@@ -136,7 +140,9 @@ export class Session {
   subscribe(procedure: Procedure, params: Params): Promise<OpenSubscription> {
     return this.run(procedure, undefined, async () => {
       const { endpoint } = procedure;
-      const parsed = this.#read(procedure, params);
+      const pause = () => awaitTurn().then(() => this.#throwIfEnded());
+      const parsed = this.#weighed(procedure, await parseParamsInSlices(endpoint, params, pause));
+      this.#throwIfEnded();
       const filters = endpoint.kind === "subscription" ? endpoint.countFilters?.(parsed) : 0;
       const subscription = this.#open(procedure, filters ?? 1);
       try {
@@ -160,8 +166,7 @@ export class Session {
     let startedAt: number | undefined;
     lease?.pin();
     try {
-      if (this.#host.isStopping) throw this.#host.stoppingError();
-      if (this.#ending) throw this.#ending.failure ?? cancelled();
+      this.#throwIfEnded();
       this.admit(scope, access);
       if (!callsInFlight.tryTake(1, this.caller)) throw callsInFlight.refusal();
       startedAt = performance.now();
@@ -226,8 +231,12 @@ export class Session {
     this.end();
   }
 
-  #read({ endpoint }: Procedure, params: Params) {
-    const parsed = parseParams(endpoint, params);
+  #throwIfEnded(): void {
+    if (this.#host.isStopping) throw this.#host.stoppingError();
+    if (this.#ending) throw this.#ending.failure ?? cancelled();
+  }
+
+  #weighed({ endpoint }: Procedure, parsed: ParamsOf<Endpoint>) {
     if (endpoint.weigh) this.pass.charge(endpoint.weigh(parsed) - 1);
     return parsed;
   }

@@ -45,10 +45,19 @@ export class Feed<Item> {
     this.#read = read;
   }
 
-  async *follow(
+  follow(
     cursors: Cursors,
     signal: AbortSignal,
     meter: Meter = unmetered,
+  ): AsyncGenerator<Item, void, undefined> {
+    // An iterator lets go of its map at the end, where the generator would hold it for good.
+    return this.#follow(cursors.entries(), signal, meter);
+  }
+
+  async *#follow(
+    cursors: Iterable<[string, { cursor: bigint }]>,
+    signal: AbortSignal,
+    meter: Meter,
   ): AsyncGenerator<Item, void, undefined> {
     const subscriber = new Subscriber<Item>(meter);
     const followers: Follower<Item>[] = [];

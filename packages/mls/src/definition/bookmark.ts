@@ -13,15 +13,16 @@ export interface Position {
 /**
  * Where each topic starts, keyed by its hex. `findNewest` gives the last id of each topic, or 0.
  * Filters on one topic merge to the lowest cursor, so that none of them misses a row.
+ * `positions` are those of earlier filters.
  */
 export async function startingPositions(
   filters: Filter[],
   findNewest: (topics: Uint8Array[]) => Promise<bigint[]>,
+  positions = new Map<string, Position>(),
 ): Promise<Map<string, Position>> {
   const atEnd = filters.filter(({ cursor }) => cursor === "latest").map(({ topic }) => topic);
   const newest = (atEnd.length > 0 ? await findNewest(atEnd) : []).values();
 
-  const positions = new Map<string, Position>();
   for (const filter of filters) {
     const cursor = (filter.cursor === "latest" ? newest.next().value : filter.cursor) ?? 0n;
     const key = toHexDigits(filter.topic);

@@ -2,7 +2,7 @@
 import { decodeText, describeType, encodeJson, isRecord, RpcError, rpcErrors } from "@postern/rpc";
 import type { JSONRPCID, JSONRPCRequest } from "json-rpc-2.0";
 import type { Limits } from "../limits.ts";
-import { ownTurn } from "../turns.ts";
+import { awaitTurn } from "../turns.ts";
 import { type OutlineLimits, outline, plainIds } from "./outline.ts";
 
 /** `idJson` is the id as JSON text. Only a notification has none. */
@@ -44,11 +44,11 @@ export function readEnvelope(body: Uint8Array, limits: RequestLimits): Envelope 
   return { calls: parsed.map((item, at) => readCall(item, longIds?.get(at))), isBatch: true };
 }
 
-/** For a heavy body. It resolves in a further turn, for the validation that follows. */
+/** For a heavy body. It waits again afterwards, for the validation that follows. */
 export async function readInTurns(read: () => Envelope): Promise<Envelope> {
-  await ownTurn();
+  await awaitTurn();
   const envelope = read();
-  await ownTurn();
+  await awaitTurn();
   return envelope;
 }
 

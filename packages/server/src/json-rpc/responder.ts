@@ -1,10 +1,10 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { encodeJson, isRecord, type RpcError, rpcErrors, unsubscribeName } from "@postern/rpc";
 import { createJSONRPCErrorResponse, type JSONRPCResponse, JSONRPCServer } from "json-rpc-2.0";
 import type { Lease } from "../budget/lease.ts";
 import type { Dispatcher } from "../dispatcher.ts";
 import type { Procedure } from "../registry.ts";
 import type { Session } from "../session.ts";
+import { awaitTurn, longestTurnMs } from "../turns.ts";
 import type { Call, Envelope } from "./guard.ts";
 import {
   byteLengthOf,
@@ -34,9 +34,6 @@ export interface Reply {
   /** The error, when the reply is one error and no batch. */
   error?: RpcError;
 }
-
-/** A batch lets other callers in after this long. */
-const longestTurnMs = 10;
 
 /** Answers JSON-RPC requests, in the same way for every transport. */
 export class Responder {
@@ -86,7 +83,7 @@ export class Responder {
     let turnStartedAt = performance.now();
     for (const call of calls) {
       if (performance.now() - turnStartedAt > longestTurnMs) {
-        await nextTurn();
+        await awaitTurn();
         turnStartedAt = performance.now();
       }
       if (size > limits.responseBytes) refusal ??= responseTooLarge(limits.responseBytes);

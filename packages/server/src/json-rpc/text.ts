@@ -2,6 +2,7 @@
 // a time as the peer reads, so it holds no more than was reserved and never stops the event loop.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { encodeJson, RawJson, toHexDigits } from "@postern/rpc";
+import { awaitTurn } from "../turns.ts";
 
 /** JSON text, or bytes that stand for their hex digits. */
 type Piece = string | Uint8Array;
@@ -33,7 +34,7 @@ export async function encodeInPieces(
     Buffer.byteLength(text);
     pieces.push(text);
     text = "";
-    await nextTurn();
+    await awaitTurn();
     if (reader.isClosed) return "";
   }
   return pieces.length === 0 ? text + after : [...pieces, text + after];
@@ -77,6 +78,7 @@ export async function* chunksOf(text: Text): AsyncGenerator<Buffer> {
       if (chunk.length < chunkBytes) continue;
       yield Buffer.from(chunk);
       chunk = "";
+      // Not in line with heavy steps, where its reader could be taken for one that has stalled.
       await nextTurn();
     }
   }

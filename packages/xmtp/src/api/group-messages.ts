@@ -33,7 +33,7 @@ export const groupMessages = {
       groupId: topic,
       cursor: idCursor,
     }));
-    await relay(await mls(call).subscribeGroupMessages({ filters }), (v1) => ({ v1 }), call);
+    return relay(await mls(call).subscribeGroupMessages({ filters }), (v1) => ({ v1 }), call);
   },
 } satisfies Partial<Handlers<typeof MlsApi>>;
 

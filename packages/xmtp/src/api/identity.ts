@@ -1,7 +1,7 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { identityErrors, identityService } from "@postern/identity/definition";
 import { decodeIdentityUpdate, encodeIdentityUpdate, IdentityError } from "@postern/protocol";
 import { inboxId } from "@postern/rpc";
+import { awaitTurn } from "@postern/server";
 import type { IdentityApi } from "../gen/identity_pb.ts";
 import type { Handlers } from "../grpc/call.ts";
 import { identity } from "../grpc/call.ts";
@@ -38,7 +38,7 @@ export const identityApi: Handlers<typeof IdentityApi> = {
       encoded += entries?.length ?? 0;
       if (encoded < entriesPerTurn) continue;
       encoded = 0;
-      await nextTurn();
+      await awaitTurn();
       call.exchange.session.signal.throwIfAborted();
     }
     return { logs };

@@ -29,7 +29,7 @@ export const welcomes = {
       if (topic.length === 0) throw new Rejection("a filter is nil or installation key is empty");
       return { installationKey: topic, cursor: idCursor };
     });
-    await relay(await mls(call).subscribeWelcomeMessages({ filters }), toMessage, call);
+    return relay(await mls(call).subscribeWelcomeMessages({ filters }), toMessage, call);
   },
 } satisfies Partial<Handlers<typeof MlsApi>>;
 

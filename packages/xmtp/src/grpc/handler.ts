@@ -2,7 +2,7 @@ import { type DescMethod, fromBinary, type Message } from "@bufbuild/protobuf";
 import { identityLimits } from "@postern/identity/definition";
 import { mlsLimits } from "@postern/mls/definition";
 import { quote, rpcErrors } from "@postern/rpc";
-import { answerAsStream, type Dispatcher, heavyRequestBytes, ownTurn } from "@postern/server";
+import { answerAsStream, awaitTurn, type Dispatcher, heavyRequestBytes } from "@postern/server";
 import { createRoutes, needsNoKey } from "../api/routes.ts";
 import type { Exchange } from "../http/exchange.ts";
 import type { Route } from "./call.ts";
@@ -14,6 +14,9 @@ import { toStatus } from "./status.ts";
 
 const protobufTypes = /^application\/grpc(-web)?(\+proto)?$/i;
 const maxProbeBytes = 1024;
+const longAnswerBytes = 256 * 1024;
+/** What an item of a list takes once it is decoded and validated, however short it was. */
+const itemBytes = 256;
 const maxListItems = Math.max(mlsLimits.lookupItems, identityLimits.identifiers);
 
 /**
@@ -57,10 +60,13 @@ async function run(exchange: Exchange, route: Route | undefined, reply: Reply) {
   };
   if (!route) return refuse(rpcErrors.method_not_found(`unimplemented: ${quote(path)}`));
   const { output, methodKind } = route.method;
-  const request = await readRequest(exchange, route.method).catch(refuse);
-  const answer = await route.handle(request, { exchange, output, reply });
+  // Never named here, or a stream would hold its request for as long as it lasted.
+  const answer = await readRequest(exchange, route.method).then(
+    (request) => route.handle(request, { exchange, output, reply }),
+    refuse,
+  );
   if (methodKind !== "unary") return undefined;
-  const isLong = exchange.lease.bytes > heavyRequestBytes;
+  const isLong = exchange.lease.bytes > longAnswerBytes;
   return isLong ? toFrameInTurns(output, answer, session.signal) : toFrame(output, answer);
 }
 
@@ -79,12 +85,18 @@ async function readRequest(exchange: Exchange, method: DescMethod): Promise<Mess
   session.pass.chargeBytes(bytes.length);
   // A health watcher stays for good, and holds nothing of its request.
   if (isProbe) exchange.lease.resize(0);
-  if (bytes.length > heavyRequestBytes) await ownTurn();
-  const maxFilters = isUnary ? 0 : dispatcher.limits.filtersPerConnection;
-  checkShape(method.input, bytes, Math.max(maxListItems, maxFilters));
+  const isHeavy = bytes.length > heavyRequestBytes;
+  if (isHeavy) await awaitTurn();
+  const { filtersPerConnection, queuedBytes } = dispatcher.limits;
+  const maxItems = Math.max(maxListItems, isUnary ? 0 : filtersPerConnection);
+  const itemCount = checkShape(method.input, bytes, maxItems);
+  if (isHeavy)
+    await exchange.lease
+      .reserve(Math.min(itemCount * itemBytes, Math.floor(queuedBytes / 4)))
+      .then(awaitTurn);
   // A plain view, so that the fields are not Buffers.
   const view = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
   const message = fromBinary(method.input, view, { readUnknownFields: false });
-  if (bytes.length > heavyRequestBytes) await ownTurn();
+  if (isHeavy) await awaitTurn();
   return message;
 }

@@ -1,14 +1,11 @@
 import { create, type DescMessage, type MessageInitShape, toBinary } from "@bufbuild/protobuf";
-import { ownTurn } from "@postern/server";
+import { awaitTurn, longestTurnMs } from "@postern/server";
 import type { Exchange } from "../http/exchange.ts";
 import { prefixBytes } from "./request.ts";
 import type { Status } from "./status.ts";
 
 const flags = { message: 0, trailers: 0x80 };
 const success = { "grpc-status": "0" };
-
-/** A long answer lets other callers in after this long. */
-const longestTurnMs = 10;
 
 function frame(flag: number, pieces: Uint8Array[]): Buffer {
   const framed = Buffer.concat([Buffer.allocUnsafe(prefixBytes), ...pieces]);
@@ -37,7 +34,7 @@ export async function toFrameInTurns(
   let turnStartedAt = -Infinity;
   for (const item of items as unknown[]) {
     if (performance.now() - turnStartedAt > longestTurnMs) {
-      await ownTurn();
+      await awaitTurn();
       signal.throwIfAborted();
       turnStartedAt = performance.now();
     }
