@@ -14,6 +14,7 @@ export type { ServiceClient } from "./api.ts";
 export { type Client, type ClientOptions, createClient } from "./client.ts";
 export { TransportError, type TransportFault } from "./errors.ts";
 export { paginate } from "./paginate.ts";
+export { SharedStreams } from "./shared-streams.ts";
 export * from "./signing.ts";
 export type { SubscribeOptions, Subscription } from "./subscription.ts";
 export type { RouteInit } from "./transport/fetch-route.ts";

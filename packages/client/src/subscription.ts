@@ -1,9 +1,16 @@
-import { type Bookmark, type Meter, type RpcError, unsubscribeName } from "@postern/rpc";
+import {
+  type Bookmark,
+  encodeJson,
+  type Meter,
+  type RpcError,
+  unsubscribeName,
+} from "@postern/rpc";
 import { delayAfter, isRetryable, pause } from "./backoff.ts";
 import { decodeResult, type Target } from "./caller.ts";
 import type { Credentials } from "./credentials.ts";
 import { TransportError } from "./errors.ts";
 import { ItemBuffer } from "./item-buffer.ts";
+import type { Follower, SharedStream, SharedStreams } from "./shared-streams.ts";
 import { storeChanged, storeIdOn } from "./store-id.ts";
 import type { Link } from "./transport/link.ts";
 import { PendingCall, readError } from "./transport/pending-call.ts";
@@ -19,6 +26,8 @@ export interface SubscribeOptions {
   storeId?: string | null;
   /** For a handler that relays the items: they are held only while its meter has room for them. */
   meter?: Meter;
+  /** For the same: where to find, or offer, a stream that others can use too. */
+  shared?: SharedStreams | undefined;
 }
 
 /** Items in order, each once, across reconnects. Leaving the loop unsubscribes. */
@@ -44,6 +53,8 @@ export interface SubscriptionPlan {
 const settledMs = 200;
 /** Tokens that may be refused in a row. A login may give its last one again at first. */
 const mostRefusals = 3;
+/** A place is spelt again after each item, and long lists of topics are seldom alike. */
+const longestSharedPlace = 1024;
 
 export class ResumingSubscription<Item> implements Subscription<Item> {
   readonly ready: Promise<void>;
@@ -117,7 +128,7 @@ export class ResumingSubscription<Item> implements Subscription<Item> {
       try {
         const { link } = this.#plan.socket;
         if (this.#bookmark) await this.#checkStore(link);
-        if (closed.aborted || (await this.#listen(link)) === "finished") return;
+        if (closed.aborted || (await this.#receive(link)) === "finished") return;
         await this.#buffer.whenRoomy();
       } catch (error) {
         if (closed.aborted || !this.#mayTryAgain(error)) throw error;
@@ -153,11 +164,47 @@ export class ResumingSubscription<Item> implements Subscription<Item> {
     }
   }
 
+  #receive(link: Link): Promise<"finished" | "paused"> {
+    const { shared } = this.#options;
+    const place = shared && this.#bookmark && this.#place();
+    if (!place || place.length > longestSharedPlace) return this.#listen(link);
+    const existing = shared.at(place);
+    if (existing) return this.#follow(existing);
+    const offered = shared.start(place);
+    return this.#listen(link, offered).finally(() => offered.end());
+  }
+
+  #place(): string {
+    return `${this.#storeId} ${this.#plan.target.name} ${encodeJson(this.#bookmark?.params())}`;
+  }
+
+  /** Takes another's items until that stream ends, or the reader falls behind. */
+  #follow(stream: SharedStream): Promise<"paused"> {
+    const closed = this.#closing.signal;
+    return new Promise((resolve) => {
+      const stop = () => {
+        stream.leave(follower);
+        closed.removeEventListener("abort", stop);
+        resolve("paused");
+      };
+      const follower: Follower = {
+        onOpen: () => this.#onOpened(),
+        onItem: (item, size) => {
+          if (this.#buffer.makeRoom(size)) this.#keep(item, size);
+          if (this.#buffer.isFull) stop();
+        },
+        onEnd: stop,
+      };
+      closed.addEventListener("abort", stop);
+      stream.join(follower);
+    });
+  }
+
   /**
    * One server-side subscription. When the reader falls behind, it is ended and later opened again
    * from the bookmark: holding back the socket instead would stall every other call on it.
    */
-  #listen(link: Link): Promise<"finished" | "paused"> {
+  #listen(link: Link, offered?: SharedStream): Promise<"finished" | "paused"> {
     const { target, params, timeoutMs } = this.#plan;
     const closed = this.#closing.signal;
     let id: unknown;
@@ -182,7 +229,7 @@ export class ResumingSubscription<Item> implements Subscription<Item> {
         if (notification.done) return resolve("finished");
         if ("error" in notification) return reject(readError(notification.error));
         try {
-          this.#accept(notification.result, size);
+          this.#accept(notification.result, size, offered);
           if (this.#buffer.isFull) leave();
         } catch (error) {
           link.listeners.delete(id);
@@ -199,6 +246,7 @@ export class ResumingSubscription<Item> implements Subscription<Item> {
         if (closed.aborted) return leave();
         link.listeners.set(id, { onNotification, onLost: reject });
         this.#onOpened();
+        offered?.open();
       };
       subscribe.result.catch((error) => {
         // A late reply would leave a subscription on the server that nobody can end.
@@ -230,14 +278,19 @@ export class ResumingSubscription<Item> implements Subscription<Item> {
     if (wasDropped) queueMicrotask(() => this.#options.onResume?.());
   }
 
-  #accept(result: unknown, size: number): void {
+  #accept(result: unknown, size: number, offered: SharedStream | undefined): void {
     const { target } = this.#plan;
     if (this.#buffer.makeRoom(size)) {
       const item = decodeResult(target, result);
-      this.#bookmark?.advance(item);
-      this.#buffer.push(item as Item, size);
+      this.#keep(item, size);
+      offered?.pass(item, size, this.#place());
     }
     if (this.#buffer.isFull && !this.#bookmark) throw overrun(target.name);
+  }
+
+  #keep(item: unknown, size: number): void {
+    this.#bookmark?.advance(item);
+    this.#buffer.push(item as Item, size);
   }
 }
 

@@ -2,6 +2,7 @@ import {
   type CallOptions,
   type Client,
   createClient,
+  SharedStreams,
   type SubscribeOptions,
   type Subscription,
   TransportError,
@@ -50,6 +51,8 @@ export function createUpstreamModule(
   const watchdog = new Watchdog(() => shared.rpc.methods({}, { timeoutMs: timeoutsMs.probe }));
   // One socket for each of our callers' sockets, so that their limits and their pace stay apart.
   const subscribers = new Map<string, { client: Client; subscriptions: number }>();
+  // Of another service, nothing says that every caller gets the same items.
+  const sharedStreams = namespace === "mls" ? new SharedStreams() : undefined;
   let isFailing = false;
 
   /** With `headers`, all that the client does is counted against the caller that they name. */
@@ -144,6 +147,7 @@ export function createUpstreamModule(
       const items = stubOf(holdClient(context), key)(params, {
         signal: context.signal,
         meter: context.meter,
+        shared: sharedStreams,
         onDrop(error) {
           if (canResume) return;
           // Opening it again with no cursor would hide a gap from the caller.
