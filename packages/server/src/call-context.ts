@@ -1,6 +1,7 @@
 import type { CallContext, Meter } from "@postern/rpc";
 import type { Pass } from "./access/pass.ts";
 import type { Lease } from "./budget/lease.ts";
+import { awaitTurn } from "./turns.ts";
 
 interface Origin extends Pick<CallContext, "connectionId" | "requestId"> {
   readonly pass: Pass;
@@ -42,6 +43,8 @@ export class LeaseMeter implements Meter {
   async reserve(bytes: number): Promise<void> {
     if (this.tryReserve(bytes)) return;
     await this.#lease.reserve(whole(bytes));
+    // Room comes free for many at once, and each then has heavy work to do.
+    await awaitTurn();
     // Heavy calls that were admitted together would otherwise all run, whatever the first had cost.
     const refusal = this.#lease.isStream ? undefined : this.#pass?.checkDebt();
     if (refusal) throw refusal;

@@ -1,9 +1,9 @@
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 
-const intervalMs = 100;
+const intervalMs = 50;
 /** Growth since memory was last at its lowest that is worth a collection. */
-const growthBytes = 64 * 1024 * 1024;
+const growthBytes = 32 * 1024 * 1024;
 
 /**
  * V8 lets the heap and buffers each grow far before it collects, and the garbage of a few large
