@@ -1,10 +1,8 @@
-// Work that is done ahead of its check, for speed, counts for nothing until the check has passed.
-import { rpcErrors } from "@postern/rpc";
 import { expect, test } from "vitest";
 import { Messenger } from "../src/index.ts";
 import { readFrame } from "../src/mls/protection.ts";
 import { turnRogue } from "./support/rogue.ts";
-import { collect, copyOf, reasons, texts, useWorld } from "./support/world.ts";
+import { collect, reasons, texts, useWorld } from "./support/world.ts";
 
 const world = useWorld();
 
@@ -46,38 +44,3 @@ test.each(["removed", "revoked"])(
     expect(await texts(alices)).toEqual(["first", "secret"]);
   },
 );
-
-test("a send posts and reads back in one request, and outlasts the refusal of either half", async () => {
-  const requests = [];
-  let refusesAt: number | undefined;
-  async function spying(url, init) {
-    const calls = [JSON.parse(init.body)].flat();
-    requests.push(calls.map(({ method }) => method).join(" "));
-    if (calls[0].method !== "mls_sendGroupMessages" || refusesAt === undefined)
-      return fetch(url, init);
-    const [{ id }] = calls.splice(refusesAt, 1);
-    refusesAt = undefined;
-    const answers = await (await fetch(url, { ...init, body: JSON.stringify(calls) })).json();
-    const error = rpcErrors.overloaded("try again").toWire();
-    return Response.json([...answers, { jsonrpc: "2.0", id, error }]);
-  }
-  const [alice, bob] = [
-    await world.person({ url: world.gateway.url, fetch: spying }),
-    await world.person(),
-  ];
-  const group = await alice.conversations.createGroup({ members: [bob.inboxId] });
-  await group.send("first");
-
-  requests.length = 0;
-  await group.send("second");
-  expect(requests.filter((it) => it.includes("GroupMessages"))).toEqual([
-    "mls_queryGroupMessages",
-    "mls_sendGroupMessages mls_queryGroupMessages",
-  ]);
-  for (const half of [0, 1]) {
-    refusesAt = half;
-    await group.send(`half ${half}`);
-    expect(refusesAt).toBeUndefined();
-  }
-  expect(await texts(await copyOf(bob, group))).toEqual(["first", "second", "half 0", "half 1"]);
-});

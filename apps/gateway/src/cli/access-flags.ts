@@ -17,7 +17,7 @@ function nameOfKeyFile(path: string): string {
 export const accessFlags = {
   apiKeys: {
     takes: "keys",
-    help: 'API keys as "name secret scopes", parted by ";"',
+    help: 'API keys as "name secret scopes", separated by ";"',
     isSecret: true,
     read: parseApiKeys,
   },

@@ -1,7 +1,7 @@
 import type { ApiKey } from "@postern/server";
 import { refuse } from "./values.ts";
 
-/** Keys as `name secret scope…`, one to a line or parted by `;`. Errors never quote a key. */
+/** Keys as `name secret scope…`, one to a line or separated by `;`. Errors never quote a key. */
 export function listApiKeys(text: string): ApiKey[] {
   return unquoted(text.trim())
     .replace(/(^|\s)#.*/g, "")
@@ -16,7 +16,7 @@ export function listApiKeys(text: string): ApiKey[] {
     .map(([name, secret, ...scopes], index) => {
       const which = `key ${index + 1}`;
       if (!name || !secret || scopes.length === 0) {
-        refuse(`${which} must be a name, a secret and scopes, parted by spaces`);
+        refuse(`${which} must be a name, a secret and scopes, separated by spaces`);
       }
       if ([name, secret].some((word) => /^["'`“”‘’]/.test(word))) {
         refuse(`${which} has a quote that is curly, unclosed or around a space`);

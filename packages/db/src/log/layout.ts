@@ -57,11 +57,11 @@ export class Projection<Entry, Key extends keyof Entry & string = keyof Entry & 
   }
 
   /** The row that an entry became. Its bytes are copied, since a view would hold a whole request. */
-  copy(entry: Entry, { id, createdNs }: Stamp): Stamp & Pick<Entry, Key> {
+  copy(entry: Entry, { id, createdNs }: Stamp): Stamp & Entry {
     const row: Record<string, unknown> = { id, createdNs };
     for (const { key } of this.fields) row[key] = entry[key];
     for (const key of this.#byteKeys) row[key] = plainBytes(Buffer.from(entry[key] as Uint8Array));
-    return row as Stamp & Pick<Entry, Key>;
+    return row as Stamp & Entry;
   }
 
   decode(row: RawRow): Stamp & Pick<Entry, Key> {

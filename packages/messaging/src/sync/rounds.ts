@@ -1,4 +1,5 @@
 // One round brings a replica up to date and carries out its intents. The caller holds its turn.
+import { fromHex } from "../bytes.ts";
 import { MessagingError } from "../errors.ts";
 import { isTooLarge } from "../gateway.ts";
 import { without } from "../lists.ts";
@@ -6,17 +7,25 @@ import { backOff } from "../time.ts";
 import { verdictOnly } from "../verdict.ts";
 import { failQueued } from "./epochs.ts";
 import { lastNumberOf, upkeepNumber } from "./intent-queue.ts";
-import { fetchPage, type Page } from "./pages.ts";
 import { publish, tooLarge } from "./publish.ts";
 import { receivePage } from "./receive.ts";
 import type { Replica } from "./replica.ts";
 import { stage, stageIntents } from "./stage.ts";
 import { sendWelcomes } from "./welcomes/send.ts";
 
+const pageSize = 500;
 const maxLostRaces = 16;
 
+function fetchPage({ context, record, progress }: Replica) {
+  const query = { groupId: fromHex(record.id), cursor: progress.cursor, limit: pageSize };
+  return context.gateway.call(({ mls }) => mls.queryGroupMessages(query));
+}
+
 /** Reads to the end of the group's log, starting with a page that may be on its way already. */
-export async function catchUp(replica: Replica, first?: Page | Promise<Page>): Promise<void> {
+export async function catchUp(
+  replica: Replica,
+  first?: ReturnType<typeof fetchPage>,
+): Promise<void> {
   for (let next = await first; replica.isRunning; next = undefined) {
     const { messages, nextCursor } = next ?? (await fetchPage(replica));
     if (messages.length === 0) return;
@@ -26,14 +35,14 @@ export async function catchUp(replica: Replica, first?: Page | Promise<Page>): P
 }
 
 /**
- * Reads the group's log and its members' identity logs, so that nothing is encrypted for anyone
- * whose removal or revocation came before the call.
+ * Reads the group's log and its members' identity logs, so that nothing is posted which anyone
+ * removed or revoked before the call could read.
  */
-export async function catchUpToSend(replica: Replica, first?: Page): Promise<void> {
+export async function catchUpToSend(replica: Replica): Promise<void> {
   const { directory } = replica.context;
   const members = () => (replica.isRunning ? [...replica.metadata.members.keys()] : []);
   const known = members();
-  const page = first ?? (replica.isRunning ? fetchPage(replica) : undefined);
+  const page = replica.isRunning ? fetchPage(replica) : undefined;
   const refreshing = directory.refresh(known);
   const reading = Promise.allSettled([page, stageAhead(replica)]).then(() =>
     catchUp(replica, page),
@@ -97,13 +106,13 @@ export async function carryOut(replica: Replica, last: number): Promise<void> {
     // Were this lost in a power cut, we would reuse a key or be unable to follow our own commit.
     await replica.save(tx, { durable: ready.length > 0 });
     if (ready.length === 0) return;
-    const { refused, page } = await publish(replica, ready);
+    const refused = await publish(replica, ready);
     if (refused.length > 0) {
       await replica.change(async (next) => {
         for (const [intent, error] of refused) await next.fail(intent, error);
       });
     }
-    await (remaining() > ready.length ? catchUpToSend(replica, page) : catchUp(replica, page));
+    await (remaining() > ready.length ? catchUpToSend : catchUp)(replica);
 
     if (remaining() < before || queue.all.some(({ welcomeDue }) => welcomeDue)) continue;
     if (++lostRaces === maxLostRaces) throw gaveUp(replica, epoch);
