@@ -11,6 +11,8 @@ export interface MethodTally {
 export class Metrics {
   /** Register further metrics here to serve them on `/metrics`. */
   readonly registry: Registry;
+  /** What `/metrics` serves. */
+  scrape = (): Promise<string> => this.registry.metrics();
   readonly #tallies = new Map<string, MethodTally>();
   readonly #errors: Counter<"method" | "reason">;
   readonly #latency: Histogram<"method">;

@@ -7,14 +7,15 @@ import type { Flags } from "./flags.ts";
 import { limitFlags } from "./limit-flags.ts";
 import type { LogSettings } from "./logger.ts";
 import { moduleFlagGroups } from "./modules.ts";
-import { type ModuleSetting, serverFlags } from "./server-flags.ts";
+import { type ModuleSetting, serverFlags, type WorkerSetting } from "./server-flags.ts";
 import { xmtpFlags } from "./xmtp-flags.ts";
 
 export interface ServeSettings
   extends GatewaySettings,
     LogSettings,
     KeyFileSetting,
-    ModuleSetting {}
+    ModuleSetting,
+    WorkerSetting {}
 
 /** Typed as the whole, so that a setting without a flag does not compile. */
 export const serveFlags: Flags<ServeSettings> = {

@@ -3,10 +3,14 @@ import { gatewayDefaults } from "../options.ts";
 import type { ServerSettings } from "../settings/server.ts";
 import type { Flags } from "./flags.ts";
 import type { LogSettings } from "./logger.ts";
-import { listOf, port, refuse, text, timer, urlsBy, word, yesOrNo } from "./values.ts";
+import { integer, listOf, port, refuse, text, timer, urlsBy, word, yesOrNo } from "./values.ts";
 
 export interface ModuleSetting {
   module?: readonly string[];
+}
+
+export interface WorkerSetting {
+  workers?: number;
 }
 
 const optIn = builtIn.filter(({ isOptIn }) => isOptIn).map(({ service }) => service.namespace);
@@ -47,6 +51,12 @@ export const serverFlags = {
     repeats: true,
     read: urlsBy(text, "mls=http://host:8000"),
   },
+  workers: {
+    takes: "count",
+    help: "Processes that share the ports, each a gateway with its own limits",
+    default: 1,
+    read: integer(1, 256),
+  },
   console: {
     help: "Serve no web console; as a variable, POSTERN_CONSOLE=false",
     default: "on",
@@ -76,4 +86,4 @@ export const serverFlags = {
     default: "10s",
     read: timer,
   },
-} satisfies Flags<Omit<ServerSettings, "dataDir"> & LogSettings & ModuleSetting>;
+} satisfies Flags<Omit<ServerSettings, "dataDir"> & LogSettings & ModuleSetting & WorkerSetting>;

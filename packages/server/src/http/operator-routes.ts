@@ -13,8 +13,8 @@ export function addOperatorRoutes(app: FastifyInstance, dispatcher: Dispatcher):
 
   app.get("/metrics", async (_, reply) => {
     openSession(dispatcher, reply).admit("metrics", "read");
-    const { registry } = dispatcher.metrics;
-    reply.type(registry.contentType);
-    return registry.metrics();
+    const text = await dispatcher.metrics.scrape();
+    reply.type(dispatcher.metrics.registry.contentType);
+    return text;
   });
 }

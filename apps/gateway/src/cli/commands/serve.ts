@@ -1,3 +1,4 @@
+import cluster from "node:cluster";
 import { once } from "node:events";
 import { setFlagsFromString } from "node:v8";
 import { SetupError } from "@postern/rpc";
@@ -12,15 +13,22 @@ import { createLogger, isPretty } from "../logger.ts";
 import { loadModulesAndFlags } from "../module-flags.ts";
 import type { ServeSettings } from "../serve-flags.ts";
 import { stopSignal } from "../stop-signal.ts";
+import { runWorkers } from "../workers/primary.ts";
+import { Primary } from "../workers/worker.ts";
 
 export async function configure(command: Command, args: string[]): Promise<void> {
   const { modules, groups } = await loadModulesAndFlags(args);
   const readFlags = addFlags<ServeSettings>(command, groups);
-  command.action(async () => {
+  // An open channel to the primary would keep a worker alive.
+  command.action(() => serve().finally(() => cluster.worker?.disconnect()));
+
+  async function serve(): Promise<void> {
     const { settings, variables } = readFlags();
-    const { apiKeys, apiKeysFile, logLevel, logFormat, module, ...options } = settings;
+    const { apiKeys, apiKeysFile, logLevel, logFormat, module, workers = 1, ...options } = settings;
     const keys = apiKeysOf(settings);
     const logger = await createLogger(settings);
+    if (workers > 1 && cluster.isPrimary)
+      return runWorkers(workers, { ...options, modules }, logger);
     checkVariableNames(variables, logger, groups);
     checkNothingIsLeftOpen({ settings, variables }, logger);
 
@@ -51,18 +59,24 @@ export async function configure(command: Command, args: string[]): Promise<void>
       return true;
     }
 
-    const stop = stopSignal(reloadKeys);
+    const stopping = new AbortController();
+    const stop = stopping.signal;
+    const orders = { stop: () => stopping.abort(), reload: () => reloadKeys() || stopping.abort() };
+    stopSignal(reloadKeys).addEventListener("abort", orders.stop);
+    const primary = workers > 1 && cluster.worker && new Primary(cluster.worker, orders);
     gateway = await startGateway({ ...options, apiKeys: keys, modules, logger });
     if (isReloadDue) reloadKeys();
     collectDefaultMetrics({ register: gateway.dispatcher.metrics.registry });
+    if (primary) primary.announce(gateway);
     const { url, wsUrl, xmtp, services } = gateway;
     if (!isPretty(settings)) logger.info({ url, wsUrl, xmtp, services }, "Listening");
     // On standard error, so that piped logs stay JSON and the curl line can still be copied.
-    if (logFormat !== "json") console.error(banner(gateway, { ...options, apiKeys: keys }));
+    if (logFormat !== "json" && (!primary || cluster.worker?.id === 1))
+      console.error(banner(gateway, { ...options, apiKeys: keys }));
 
     if (!stop.aborted) await once(stop, "abort");
     logger.info("Stopping");
     await gateway.close();
     logger.info("Stopped");
-  });
+  }
 }
