@@ -118,7 +118,7 @@ function simulate(rowsPerRead: number) {
 
   async function runDry() {
     while (ownBatches.length > 0) steps.handOver();
-    await nextTurn();
+    for (const _ of [1, 2]) await nextTurn();
     while (wakeUps.length + answers.length > 0 || readers.some(({ isWaiting }) => !isWaiting)) {
       steps.notify({ index: 0 });
       steps.answer({ index: 0 });

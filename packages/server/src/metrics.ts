@@ -1,5 +1,6 @@
 import type { RpcError } from "@postern/rpc";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
+import { CallDurations } from "./call-durations.ts";
 
 export interface MethodTally {
   name: string;
@@ -15,7 +16,7 @@ export class Metrics {
   scrape = (): Promise<string> => this.registry.metrics();
   readonly #tallies = new Map<string, MethodTally>();
   readonly #errors: Counter<"method" | "reason">;
-  readonly #latency: Histogram<"method">;
+  readonly #durations: CallDurations;
   readonly #batchSizes: Histogram;
 
   constructor(registry = new Registry()) {
@@ -38,13 +39,7 @@ export class Metrics {
       labelNames: ["method", "reason"],
       registers,
     });
-    this.#latency = new Histogram({
-      name: "postern_call_duration_seconds",
-      help: "Time from accepting a call to having its result.",
-      labelNames: ["method"],
-      buckets: [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10],
-      registers,
-    });
+    this.#durations = new CallDurations(registry);
     this.#batchSizes = new Histogram({
       name: "postern_request_batch_calls",
       help: "Calls in each JSON-RPC batch.",
@@ -93,7 +88,7 @@ export class Metrics {
   }
 
   timeCall(method: string, milliseconds: number): void {
-    this.#latency.observe({ method }, milliseconds / 1000);
+    this.#durations.observe(method, milliseconds / 1000);
   }
 
   countBatch(calls: number): void {

@@ -120,12 +120,18 @@ export class Feed<Item> {
     if (firstId !== handed.next) handed.first = firstId;
     handed.next = firstId + BigInt(hexes.length);
     this.#wakeUps++;
+    const deliveries: (() => void)[] = [];
     for (const [topic, run] of runs) {
       const from = topic.handedId >= handed.first ? topic.handedId : firstId - 1n;
       topic.wokenAt = this.#wakeUps;
       topic.handedId = (run.items.at(-1) as Row<Item>).id;
-      this.#deliver(topic, from, run);
+      deliveries.push(() => this.#deliver(topic, from, run));
     }
+    // After the writers have their answers, which a large audience would otherwise hold up.
+    if (deliveries.length === 0) return;
+    setImmediate(() => {
+      for (const deliver of deliveries) deliver();
+    });
   }
 
   /** Ends every stream with `unavailable`, which tells its client to resume elsewhere. */

@@ -118,6 +118,7 @@ export class Responder {
     const head = `{"jsonrpc":"2.0","id":${idJson},"result":`;
     if (exchange.lease.bytes <= chunkBytes)
       return { text: `${head}${encodeJson(response.result)}}` };
+    await awaitTurn();
     return { text: await encodeInPieces(head, response.result, "}", exchange.session) };
   }
 
