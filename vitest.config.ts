@@ -15,11 +15,11 @@ const filesOf = (kind: string) => `**/*.${kind}.test.ts`;
 
 /** These need only Node, and run apart so that `npm test` stays quick. */
 const slow = [
-  "apps/gateway/test/{chain,compose}.test.ts",
+  "apps/gateway/test/{chain,compose,workers}.test.ts",
   "apps/gateway/test/simulation/*.test.ts",
   "examples/test/bot.test.ts",
   "packages/chain/test/development.test.ts",
-  "packages/db/test/failover.test.ts",
+  "packages/db/test/{copy,embedded,failover}.test.ts",
   "packages/messaging/test/simulation.test.ts",
 ];
 

@@ -3,7 +3,7 @@ import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { ml_kem768_x25519 } from "@noble/post-quantum/hybrid.js";
 import { hashPersonalMessage, recoverWallet } from "@postern/protocol";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { withFallback } from "../src/crypto/fallback.ts";
 import { loadKeyRecovery } from "../src/crypto/key-recovery.ts";
 import { nodeCrypto } from "../src/crypto/node.ts";
@@ -91,4 +91,10 @@ test("libsecp256k1 finds the signer that JavaScript does, of any bytes", async (
   });
   fc.assert(property, { seed: 1, numRuns: 200 });
   expect(recovered).toBeGreaterThan(100);
+});
+
+test("where libsecp256k1 does not load, as in some bundles, nothing fails", async () => {
+  vi.doMock("tiny-secp256k1", () => Promise.reject(new Error("secp256k1.wasm is missing")));
+  onTestFinished(() => vi.doUnmock("tiny-secp256k1"));
+  expect(await loadKeyRecovery()).toBeUndefined();
 });
