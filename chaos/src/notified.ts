@@ -19,7 +19,7 @@ export async function registerBrowsers(
     browser.answer = (response, request) => {
       if (browser.requests.length % failureEvery === 0) return response.writeHead(503).end();
       const pushed = browser.open(request);
-      if (pushed?.kind === "message")
+      if (pushed.kind === "message")
         accepted.push({ topic: pushed.groupId, id: BigInt(pushed.id) });
       return response.writeHead(201).end();
     };

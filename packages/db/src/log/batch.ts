@@ -1,5 +1,4 @@
-import type { LogTable } from "./layout.ts";
-import { Projection } from "./layout.ts";
+import { type LogTable, Projection } from "./layout.ts";
 
 /**
  * Many entries as the params of one statement: an array for each field, but for payloads, which go
